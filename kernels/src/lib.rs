@@ -1,0 +1,27 @@
+//! Batched limb arithmetic for shadowline, with one item in each SIMD lane.
+//!
+//! No kernel branches on its data, so each kernel modulo p^W ([`ladder`], [`sigma`], [`log`]) is
+//! written once, as a [`Circuit`]. The resulting [`Program`] runs on every [`Backend`], and in any
+//! other [`Ring`]. The Heegner [`qseries`] runs on fixed-point digits instead of residues.
+//!
+//! This crate is internal to shadowline and makes no promise of stability.
+
+mod backend;
+mod batch;
+mod circuit;
+mod fixed;
+mod isa;
+pub mod ladder;
+mod lanes;
+pub mod log;
+mod montgomery;
+mod peak;
+mod program;
+pub mod qseries;
+pub mod sigma;
+pub mod unit;
+mod words;
+
+pub use backend::Backend;
+pub use circuit::{Circuit, Wire};
+pub use program::{Gate, Program, Ring};

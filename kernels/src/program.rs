@@ -1,0 +1,90 @@
+//! A finished circuit: straight-line code over constants and registers.
+
+/// One step of a program. Each costs a single Montgomery reduction.
+#[derive(Clone, Copy, Debug)]
+pub enum Gate<T> {
+    /// a·b
+    Product([T; 2]),
+    /// a·b + c, where c is a constant
+    ProductPlus([T; 3]),
+    /// a·b + c·d
+    Sum([T; 4]),
+    /// a·b − c·d
+    Difference([T; 4]),
+}
+
+impl<T> Gate<T> {
+    pub(crate) fn operands(&self) -> &[T] {
+        match self {
+            Gate::Product(operands) => operands,
+            Gate::ProductPlus(operands) => operands,
+            Gate::Sum(operands) | Gate::Difference(operands) => operands,
+        }
+    }
+
+    pub(crate) fn map<U>(self, f: impl FnMut(T) -> U) -> Gate<U> {
+        match self {
+            Gate::Product(operands) => Gate::Product(operands.map(f)),
+            Gate::ProductPlus(operands) => Gate::ProductPlus(operands.map(f)),
+            Gate::Sum(operands) => Gate::Sum(operands.map(f)),
+            Gate::Difference(operands) => Gate::Difference(operands.map(f)),
+        }
+    }
+}
+
+/// An algebra over the residues, in which a program can run one item at a time.
+pub trait Ring {
+    type Element: Clone;
+    fn constant(&self, words: &[u64]) -> Self::Element;
+    fn apply(&self, gate: Gate<&Self::Element>) -> Self::Element;
+}
+
+/// Straight-line code modulo an odd number. Slots hold the constants, then the registers, of
+/// which the first are the inputs.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(crate) modulus: Vec<u64>,
+    pub(crate) constants: Vec<Vec<u64>>,
+    pub(crate) inputs: usize,
+    pub(crate) registers: usize,
+    /// Each gate, with the slot that it writes.
+    pub(crate) steps: Vec<(Gate<usize>, usize)>,
+    pub(crate) outputs: Vec<usize>,
+}
+
+impl Program {
+    /// The number of 64-bit words in each residue.
+    pub fn words(&self) -> usize {
+        self.modulus.len()
+    }
+
+    /// The number of residues that one item reads.
+    pub fn inputs(&self) -> usize {
+        self.inputs
+    }
+
+    /// The number of residues that one item writes.
+    pub fn outputs(&self) -> usize {
+        self.outputs.len()
+    }
+
+    /// Runs the program in `ring` on each item.
+    ///
+    /// # Panics
+    /// If `inputs` does not hold a whole number of items.
+    pub fn evaluate<R: Ring>(&self, ring: &R, inputs: &[R::Element]) -> Vec<R::Element> {
+        assert_eq!(inputs.len() % self.inputs, 0, "a partial item");
+        let first = self.constants.len();
+        let mut slots: Vec<R::Element> = self.constants.iter().map(|c| ring.constant(c)).collect();
+        slots.resize(first + self.registers, ring.constant(&[]));
+        let mut outputs = Vec::new();
+        for item in inputs.chunks(self.inputs) {
+            slots[first..first + self.inputs].clone_from_slice(item);
+            for &(gate, target) in &self.steps {
+                slots[target] = ring.apply(gate.map(|slot| &slots[slot]));
+            }
+            outputs.extend(self.outputs.iter().map(|&slot| slots[slot].clone()));
+        }
+        outputs
+    }
+}
