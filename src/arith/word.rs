@@ -1,0 +1,141 @@
+//! Arithmetic modulo numbers below 2^32, and small primes.
+
+use std::ops::Range;
+
+pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
+
+/// (g, u, v) with g = gcd(a, b) = a·u + b·v.
+pub(crate) fn extended_gcd(a: i64, b: i64) -> (i64, i64, i64) {
+    let (mut previous, mut current) = ((a, 1, 0), (b, 0, 1));
+    while current.0 != 0 {
+        let q = previous.0 / current.0;
+        let next = (previous.0 % current.0, previous.1 - q * current.1, previous.2 - q * current.2);
+        (previous, current) = (current, next);
+    }
+    let sign = if previous.0 < 0 { -1 } else { 1 };
+    (sign * previous.0, sign * previous.1, sign * previous.2)
+}
+
+/// The inverse of a unit.
+pub(crate) fn inverse_mod(a: u64, modulus: u64) -> u64 {
+    let inverse = extended_gcd(a as i64, modulus as i64).1;
+    (if inverse < 0 { inverse + modulus as i64 } else { inverse }) as u64
+}
+
+/// The Kronecker symbol (a/n), for n > 0.
+pub(crate) fn kronecker(a: i64, n: u64) -> i64 {
+    let flips_at_two = |odd: u64, twos: u32| twos % 2 == 1 && matches!(odd % 8, 3 | 5);
+    let twos = n.trailing_zeros();
+    if twos > 0 && a % 2 == 0 {
+        return 0;
+    }
+    let mut negative = flips_at_two(a as u64, twos);
+    let mut n = n >> twos;
+    let mut a = a.rem_euclid(n as i64) as u64;
+    while a != 0 {
+        let twos = a.trailing_zeros();
+        a >>= twos;
+        negative ^= flips_at_two(n, twos) ^ (a % 4 == 3 && n % 4 == 3);
+        (a, n) = (n % a, a);
+    }
+    i64::from(n == 1) * if negative { -1 } else { 1 }
+}
+
+/// The root in 0..=(p − 1)/2 of a square modulo an odd prime, by Cipolla's method.
+pub(crate) fn sqrt_mod(square: u64, p: u64) -> u64 {
+    let shifts = (0..p).map(|t| (t, (t * t + p - square) % p));
+    let Some((t, d)) = shifts.into_iter().find(|&(_, d)| kronecker(d as i64, p) < 0) else {
+        return 0;
+    };
+    let multiply = |(a, b): (u64, u64), (x, y): (u64, u64)| {
+        ((a * x % p + b * y % p * d) % p, (a * y % p + b * x) % p)
+    };
+    let exponent = p.div_ceil(2);
+    let (root, _) = (0..=exponent.ilog2()).rfold((1, 0), |value, bit| {
+        let square = multiply(value, value);
+        if exponent >> bit & 1 == 1 { multiply(square, (t, 1)) } else { square }
+    });
+    root.min(p - root)
+}
+
+/// Each prime that divides `n`, with its exponent, by trial division.
+pub(crate) fn small_factors(mut n: u64) -> Vec<(u64, u32)> {
+    let mut factors = Vec::new();
+    let mut prime = 2;
+    while prime * prime <= n {
+        let mut exponent = 0;
+        while n.is_multiple_of(prime) {
+            (n, exponent) = (n / prime, exponent + 1);
+        }
+        if exponent > 0 {
+            factors.push((prime, exponent));
+        }
+        prime += 1 + prime % 2;
+    }
+    if n > 1 {
+        factors.push((n, 1));
+    }
+    factors
+}
+
+pub(crate) fn is_prime(n: u64) -> bool {
+    n == 2 || n > 2 && n % 2 == 1 && (3..=n.isqrt()).step_by(2).all(|d| !n.is_multiple_of(d))
+}
+
+/// 3, 5, 7, 11, and so on.
+pub(crate) fn odd_primes() -> impl Iterator<Item = u64> {
+    // Most callers stop early, and should not pay for a sieve.
+    let sieved = (6..32).flat_map(|k| primes_in(1 << k..2 << k));
+    (3..64).step_by(2).filter(|&n| is_prime(n)).chain(sieved)
+}
+
+/// The primes of a range, by a sieve.
+pub(crate) fn primes_in(range: Range<u64>) -> Vec<u64> {
+    let start = range.start.max(2);
+    let mut prime = vec![true; range.end.saturating_sub(start) as usize];
+    for d in (2..=range.end.isqrt()).filter(|&d| d < 4 || d % 2 != 0 && d % 3 != 0) {
+        let first = start.div_ceil(d).max(d) * d;
+        for multiple in (first..range.end).step_by(d as usize) {
+            prime[(multiple - start) as usize] = false;
+        }
+    }
+    (start..).zip(prime).filter_map(|(n, prime)| prime.then_some(n)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rug::Integer;
+
+    #[test]
+    fn kronecker_agrees_with_gmp() {
+        for a in -70..70 {
+            for n in 1..140 {
+                let expected = Integer::from(a).kronecker(&Integer::from(n));
+                assert_eq!(kronecker(a, n), i64::from(expected), "({a}/{n})");
+            }
+        }
+    }
+
+    #[test]
+    fn roots_and_inverses_are_right() {
+        for p in [3, 5, 7, 17, 97, 257, 4_294_967_291] {
+            for x in (0..=p / 2).rev().take(200) {
+                assert_eq!(sqrt_mod(x * x % p, p), x);
+                assert!(x == 0 || inverse_mod(x, p) * x % p == 1);
+            }
+        }
+    }
+
+    #[test]
+    fn the_sieve_agrees_with_trial_division() {
+        assert_eq!(primes_in(0..10_000).len(), 1229);
+        let expected: Vec<u64> = (9_000..11_000).filter(|&n| is_prime(n)).collect();
+        assert_eq!(primes_in(9_000..11_000), expected);
+    }
+}

@@ -1,0 +1,195 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use shadowline::{Backend, Curve, Engine, Heights, QuadraticField, Result, ShadowLines};
+
+const EXAMPLES: &str = "\
+Examples:
+  shadowline slope 389.a1 -p 5 -D -11
+  shadowline survey 389.a1 -p 5,7 --max-disc 1000
+
+Exit status: 0 success; 1 a computation or a check failed; 2 bad input or an unmet hypothesis.";
+
+/// p-adic heights and shadow lines of elliptic curves over Q
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print JSON instead of text
+    #[arg(long, global = true, help_heading = "Common options")]
+    pub json: bool,
+    /// Threads to use; 0 means all cores
+    #[arg(
+        long,
+        global = true,
+        value_name = "T",
+        default_value_t = 0,
+        help_heading = "Common options"
+    )]
+    pub threads: usize,
+    /// auto, portable, avx2, avx512 or cuda; results do not depend on it
+    #[arg(long, global = true, default_value = "auto", help_heading = "Common options")]
+    pub backend: Backend,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// The slope of the shadow line of a curve of rank 2, for one prime and one field
+    Slope(SlopeArguments),
+    /// The p-adic height of a point, or the pairing of two
+    Height(HeightArguments),
+    /// A generator of E(K)^-, the points of the quadratic twist
+    Twist(TwistArguments),
+    /// The p-adic sigma function, as a series in t = -x/y
+    Sigma(AtPrime),
+    /// The p-adic modular form E2 at the curve
+    E2(AtPrime),
+    /// The slopes over many fields
+    Survey(SurveyArguments),
+    /// Recompute the values published in the paper
+    Selftest,
+}
+
+#[derive(Args)]
+pub struct CurveArgument {
+    /// [a1,a2,a3,a4,a6], [a4,a6], or a label such as 389.a1 or 389a1
+    #[arg(value_name = "CURVE")]
+    text: String,
+}
+
+impl CurveArgument {
+    pub fn read(&self) -> Result<Curve> {
+        self.text.parse()
+    }
+}
+
+#[derive(Args)]
+pub struct Precision {
+    /// Absolute precision: results are right modulo p^N
+    #[arg(
+        short = 'n',
+        long = "precision",
+        value_name = "N",
+        default_value_t = 10,
+        allow_negative_numbers = true
+    )]
+    pub digits: u32,
+}
+
+#[derive(Args)]
+pub struct BasisArgument {
+    /// Two independent rational points, such as "(-1,1),(0,0)" [default: those of least height]
+    #[arg(long, value_name = "POINTS")]
+    basis: Option<String>,
+}
+
+impl BasisArgument {
+    pub fn lines(&self, curve: &Curve, engine: &Engine) -> Result<ShadowLines> {
+        let basis = self.basis.as_deref().map(|text| curve.parse_basis(text));
+        ShadowLines::new(curve, basis.transpose()?, engine)
+    }
+}
+
+#[derive(Args)]
+pub struct AtPrime {
+    #[command(flatten)]
+    curve: CurveArgument,
+    /// An odd prime of good ordinary reduction
+    #[arg(short, long = "prime", allow_negative_numbers = true)]
+    p: u64,
+    #[command(flatten)]
+    pub precision: Precision,
+}
+
+impl AtPrime {
+    pub fn heights(&self) -> Result<Heights> {
+        Heights::new(&self.curve.read()?, self.p)
+    }
+}
+
+#[derive(Args)]
+pub struct FieldArgument {
+    /// The discriminant of the imaginary quadratic field K
+    #[arg(short = 'D', long = "disc", value_name = "D", allow_hyphen_values = true)]
+    pub field: QuadraticField,
+}
+
+#[derive(Args)]
+pub struct SlopeArguments {
+    #[command(flatten)]
+    pub at: AtPrime,
+    #[command(flatten)]
+    pub disc: FieldArgument,
+    #[command(flatten)]
+    pub basis: BasisArgument,
+    /// The x-coordinate of a point of E(K)^-, if one is known already
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub twist_x: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum CharacterName {
+    Anticyclotomic,
+    Cyclotomic,
+}
+
+#[derive(Args)]
+pub struct HeightArguments {
+    #[command(flatten)]
+    pub at: AtPrime,
+    /// The discriminant of an imaginary quadratic field K in which p splits
+    #[arg(short = 'D', long = "disc", value_name = "D", allow_hyphen_values = true)]
+    pub field: Option<QuadraticField>,
+    /// A point such as "(1/4,-1/2+1/8*sqrt(-11))"; give two for their pairing
+    #[arg(long, required = true)]
+    pub point: Vec<String>,
+    /// [default: anticyclotomic with -D, and cyclotomic without]
+    #[arg(long, value_name = "NAME")]
+    pub character: Option<CharacterName>,
+    /// Show the steps of the paper's Algorithm 2
+    #[arg(long)]
+    pub steps: bool,
+}
+
+#[derive(Args)]
+pub struct TwistArguments {
+    #[command(flatten)]
+    pub curve: CurveArgument,
+    #[command(flatten)]
+    pub disc: FieldArgument,
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct FieldSource {
+    /// Take every qualifying field with |D| up to X
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    pub max_disc: Option<u64>,
+    /// Take the fields of a list, or of a table with columns D and perhaps twist_x
+    #[arg(long, value_name = "FILE")]
+    pub fields: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct SurveyArguments {
+    #[command(flatten)]
+    pub curve: CurveArgument,
+    /// Odd primes of good ordinary reduction, such as 3,5,7
+    #[arg(
+        short,
+        long = "prime",
+        required = true,
+        value_delimiter = ',',
+        allow_negative_numbers = true
+    )]
+    pub p: Vec<u64>,
+    #[command(flatten)]
+    pub source: FieldSource,
+    #[command(flatten)]
+    pub precision: Precision,
+    #[command(flatten)]
+    pub basis: BasisArgument,
+}

@@ -1,0 +1,60 @@
+//! The command line: a thin layer over the library.
+
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod failure;
+mod report;
+mod selftest;
+mod single;
+mod survey;
+
+use std::io::{self, BufWriter, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::process::ExitCode;
+
+use clap::Parser;
+use shadowline::Engine;
+
+use arguments::{Arguments, Command};
+use failure::{Failure, Outcome};
+
+fn run(arguments: &Arguments, out: &mut impl Write) -> Outcome {
+    let (engine, json) = (&Engine::new(arguments.backend, arguments.threads)?, arguments.json);
+    let report = match &arguments.command {
+        Command::Slope(arguments) => single::slope(arguments, engine)?,
+        Command::Height(arguments) => single::height(arguments, engine)?,
+        Command::Twist(arguments) => single::twist(arguments, engine)?,
+        Command::Sigma(arguments) => single::sigma(arguments, engine)?,
+        Command::E2(arguments) => single::e2(arguments, engine)?,
+        Command::Survey(arguments) => return survey::survey(arguments, engine, json, out),
+        Command::Selftest => return selftest::selftest(arguments, out),
+    };
+    report.print(json, out)
+}
+
+/// A closed standard error is no reason to panic.
+fn complain(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "error: {message}");
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    panic::set_hook(Box::new(|fault| {
+        let place = fault.location().map(ToString::to_string).unwrap_or_default();
+        complain(format_args!(
+            "an internal check failed at {place}; please report this, with the command"
+        ));
+    }));
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let Ok(outcome) = panic::catch_unwind(AssertUnwindSafe(|| run(&arguments, &mut out))) else {
+        return ExitCode::FAILURE;
+    };
+    let (status, message) = match outcome.and(out.flush().map_err(Failure::from)) {
+        Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
+        Err(Failure::Failed(message)) => (1, message),
+        Err(Failure::Refused(message)) => (2, message),
+    };
+    complain(message);
+    ExitCode::from(status)
+}

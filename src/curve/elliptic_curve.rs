@@ -1,0 +1,87 @@
+//! An elliptic curve over Q, on the model that the user gave.
+
+use std::sync::{Arc, OnceLock};
+
+use rug::{Integer, Rational, ops::Pow};
+
+use super::minimal::{Change, minimal_model};
+use super::{BadPrime, Model};
+use crate::arith::factor;
+use crate::error::{Result, ensure};
+
+const MAX_COEFFICIENT_DIGITS: u32 = 1000;
+
+#[derive(Debug)]
+struct Data {
+    given: [Rational; 5],
+    minimal: Model,
+    change: Change,
+    /// Found when first needed, since E2 and σ do not need the discriminant's factors.
+    bad_primes: OnceLock<Result<Vec<BadPrime>>>,
+}
+
+/// An elliptic curve over Q, on any Weierstrass model. Clones share their data.
+///
+/// Points are read and given back on that model. Two curves are equal if their models are.
+#[derive(Clone, Debug)]
+pub struct Curve(Arc<Data>);
+
+impl PartialEq for Curve {
+    fn eq(&self, other: &Curve) -> bool {
+        self.0.given == other.0.given
+    }
+}
+
+impl Eq for Curve {}
+
+impl Curve {
+    /// The curve y² + a1·xy + a3·y = x³ + a2·x² + a4·x + a6, from [a1, a2, a3, a4, a6].
+    pub fn new(a_invariants: [impl Into<Rational>; 5]) -> Result<Curve> {
+        let given = a_invariants.map(Into::into);
+        let bits = |a: &Rational| a.numer().significant_bits().max(a.denom().significant_bits());
+        ensure!(
+            given.iter().all(|a| bits(a) <= MAX_COEFFICIENT_DIGITS * 10 / 3),
+            Input,
+            "the limit on a coefficient of the curve is {MAX_COEFFICIENT_DIGITS} digits"
+        );
+        let (minimal, change) = minimal_model(&given)?;
+        Ok(Curve(Arc::new(Data { given, minimal, change, bad_primes: OnceLock::new() })))
+    }
+
+    /// [a1, a2, a3, a4, a6], as given.
+    pub fn a_invariants(&self) -> &[Rational; 5] {
+        &self.0.given
+    }
+
+    /// [a1, a2, a3, a4, a6] of the reduced minimal model.
+    pub fn minimal_a_invariants(&self) -> &[Integer; 5] {
+        &self.0.minimal.a
+    }
+
+    /// The conductor. It fails if the discriminant will not factor.
+    pub fn conductor(&self) -> Result<Integer> {
+        let powers = self.bad_primes()?.iter();
+        Ok(powers.map(|bad| bad.prime.clone().pow(bad.conductor_exponent)).product())
+    }
+
+    /// Each prime of bad reduction, with its Tamagawa number.
+    pub fn tamagawa_numbers(&self) -> Result<Vec<(Integer, u32)>> {
+        Ok(self.bad_primes()?.iter().map(|bad| (bad.prime.clone(), bad.tamagawa)).collect())
+    }
+
+    pub(crate) fn minimal(&self) -> &Model {
+        &self.0.minimal
+    }
+
+    pub(crate) fn change(&self) -> &Change {
+        &self.0.change
+    }
+
+    pub(crate) fn bad_primes(&self) -> Result<&[BadPrime]> {
+        let found = self.0.bad_primes.get_or_init(|| {
+            let primes = factor(&self.minimal().discriminant, "the discriminant")?;
+            Ok(primes.into_iter().map(|prime| BadPrime::new(self.minimal(), prime)).collect())
+        });
+        found.as_deref().map_err(Clone::clone)
+    }
+}

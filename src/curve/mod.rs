@@ -1,0 +1,24 @@
+//! Elliptic curves over Q: models, the group law, local data, a_n, labels and the point search.
+
+mod canonical_height;
+mod coefficients;
+mod counting;
+mod elliptic_curve;
+mod group_law;
+mod labels;
+mod minimal;
+mod model;
+mod ordinary;
+mod point;
+mod reduction;
+mod search;
+mod tate;
+
+pub(crate) use coefficients::Coefficients;
+pub use elliptic_curve::Curve;
+pub(crate) use group_law::{Affine, RationalPoint, abscissa_order};
+pub(crate) use model::Model;
+pub(crate) use ordinary::OrdinaryPrime;
+pub use point::Point;
+pub(crate) use reduction::{ReducedCurve, ReducedPoint};
+pub(crate) use tate::{BadPrime, Reduction};

@@ -1,0 +1,151 @@
+//! The anticyclotomic height h_ρ of the paper's Algorithm 2, with no factoring and no multiple of
+//! the point taken in K:
+//!
+//! ```text
+//! p·h_ρ(R) = s(ψR) − s(ψR^c) + λ(δ)/2 + Σ μ_𝔮·λ(𝔮).
+//! ```
+//!
+//! Here δ is the denominator ideal of x(R), and μ_𝔮 corrects for a singular reduction at 𝔮.
+
+use rug::{Integer, Rational};
+
+use super::Heights;
+use crate::curve::{Curve, Point};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::padic::{Padic, Residues, Weight, power, remove, to_precision};
+use crate::quadratic::{Embedding, IdealLogs, Place, QuadraticField, QuadraticNumber, Scalar};
+
+/// The part of a height that is exact arithmetic in K. It serves every p and every precision.
+pub(crate) struct ExactPart {
+    field: QuadraticField,
+    /// (a, b, c) with x = (a + b√D)/c.
+    x: [Integer; 3],
+    ideals: IdealLogs,
+}
+
+impl ExactPart {
+    /// From x = (u + vω)/w on the minimal model, with no common factor and w > 0.
+    pub fn new(
+        curve: &Curve,
+        field: QuadraticField,
+        class_number: u64,
+        [u, v, w]: [Integer; 3],
+    ) -> Result<ExactPart> {
+        // δ = (w)/𝔤 with 𝔤 = (u + vω, w). As u + vω has no rational factor in common with w, the
+        // norm of 𝔤 is gcd(N(u + vω), w). Without its ramified part, which λ kills, 𝔤 is a square.
+        let mut ideals = IdealLogs::default();
+        let mut norm = field.norm(&u, &v).gcd(&w);
+        norm.div_exact_mut(&Integer::from(field.discriminant()).gcd(&norm));
+        if norm > 1 {
+            let a = norm.sqrt();
+            let b = field.ideal_through(u.clone() % &a, v.clone() % &a, &a);
+            ideals.add(Weight::new(-1, 1), [&a, &b], field, class_number);
+        }
+
+        let x = [(u << 1u32) + &v * (field.discriminant() & 1), v, w << 1u32];
+        let model = curve.minimal();
+        for bad in curve.bad_primes()? {
+            if bad.tamagawa == 1 || field.big_symbol(&bad.prime) != 1 {
+                continue;
+            }
+            let [a, b] = [0, 1].map(|i| Rational::from((&x[i], &x[2])));
+            let x = QuadraticNumber::new(field, a, b);
+            let values =
+                [x.polynomial(&model.cubic), x.polynomial(&model.third_division_polynomial())];
+            // Where the two places see the same valuations, their corrections cancel.
+            let uneven =
+                values.iter().find_map(|value| Place::valuations(value, field, &bad.prime).1);
+            if let Some((place, _)) = uneven {
+                let [own, other] = [values.clone(), values.map(|value| value.conjugate())].map(
+                    |[cubic, third]| {
+                        bad.correction(place.valuation(&cubic), place.valuation(&third))
+                    },
+                );
+                if own != other {
+                    ideals.add_ideal(own.minus(other), place.ideal(), class_number);
+                }
+            }
+        }
+        Ok(ExactPart { field, x, ideals })
+    }
+
+    /// The factors p in the denominator, which an embedding must supply beyond the ring's digits.
+    pub(super) fn pole(&self, p: u64) -> u32 {
+        if self.x[2].is_divisible_u(p as u32) { remove(&mut self.x[2].clone(), p) } else { 0 }
+    }
+
+    /// ψx and ψx^c as pairs (X, Z) with no common factor. The two Z differ by a power of p, so their
+    /// logarithms cancel.
+    pub(super) fn abscissae(&self, psi: &Embedding, ring: &Residues) -> [[Integer; 2]; 2] {
+        let [a, b, c] = &self.x;
+        let pole = self.pole(ring.p);
+        psi.both(a, b).map(|mut top| {
+            if pole == 0 || !top.is_divisible_u(ring.p as u32) {
+                return [ring.reduce(top), ring.reduce(c)];
+            }
+            let common = power(ring.p, pole).gcd(&top);
+            top.div_exact_mut(&common);
+            [ring.reduce(top), ring.reduce(c.clone().div_exact(&common))]
+        })
+    }
+}
+
+impl Heights {
+    /// h_ρ of each point, computed with `digits` digits. Each value carries its own precision,
+    /// which is less where p divides a class number or a weight.
+    pub(crate) fn anticyclotomic_batch(
+        &self,
+        points: &[&ExactPart],
+        digits: u32,
+        engine: &Engine,
+    ) -> Result<Vec<Padic>> {
+        let kernel = self.kernel(digits + 1, engine)?;
+        let ring = &kernel.logs.ring;
+        let (mut abscissae, mut ratios) = (Vec::new(), Vec::new());
+        for group in points.chunk_by(|first, second| first.field == second.field) {
+            let pole = group.iter().map(|point| point.pole(ring.p)).max().unwrap_or(0);
+            let psi = Embedding::new(group[0].field, ring.p, ring.digits + pole);
+            for point in group {
+                abscissae.extend(point.abscissae(&psi, ring).into_iter().flatten());
+                point.ideals.write_ratios(&psi, ring, &mut ratios);
+            }
+        }
+        let mut values = kernel.run(&abscissae, engine)?.into_iter();
+        let mut logs = kernel.logs.run(&ratios, engine)?.into_iter();
+        let pairs = std::iter::from_fn(|| Some(values.next()? - values.next()?));
+        let heights = points.iter().zip(pairs).map(|(point, difference)| {
+            let mut sum = kernel.start(1, difference);
+            point.ideals.read_logs(&mut logs, &mut sum);
+            kernel.finish(sum).shifted(-1)
+        });
+        Ok(heights.collect())
+    }
+
+    /// `None` for the origin.
+    pub(super) fn exact_part(
+        &self,
+        field: QuadraticField,
+        point: &Point,
+    ) -> Result<Option<ExactPart>> {
+        field.require_split_p(self.p())?;
+        QuadraticNumber::common_field([Some(field), point.field()])?;
+        let abscissa = point.minimal.as_ref().map(|[x, _]| x.over_integers(field));
+        abscissa.map(|x| ExactPart::new(&self.curve, field, field.class_number(), x)).transpose()
+    }
+
+    pub(super) fn anticyclotomic(
+        &self,
+        field: QuadraticField,
+        point: &Point,
+        precision: u32,
+        engine: &Engine,
+    ) -> Result<Padic> {
+        let Some(exact) = self.exact_part(field, point)? else {
+            return Ok(Padic::zero(self.p(), precision.into()));
+        };
+        to_precision(precision, 2, |digits| {
+            Ok(self.anticyclotomic_batch(&[&exact], digits, engine)?.swap_remove(0))
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! The canonical subgroup: the points of order p in the formal group of an ordinary curve.
+//!
+//! In w = 1/x the reversed p-division polynomial is a unit times w^d modulo p, with d = (p − 1)/2.
+//! Hensel's lemma lifts w^d to the factor g whose roots belong to that subgroup.
+
+use rug::Integer;
+use shadowline_kernels::Wire;
+use shadowline_kernels::ladder::{Abscissa, Ladder};
+
+use crate::curve::Model;
+use crate::engine::Engine;
+use crate::error::{Result, error};
+use crate::padic::polynomial::{Divisor, Polynomial, Polynomials};
+use crate::padic::{Padic, Residues};
+
+/// Up to here the division polynomial is expanded once. Beyond, the ladder runs modulo g² instead.
+const EXPANDED_UP_TO: u64 = 13;
+
+/// The sums of x, x² and x³ over the subgroup, taking one of each two opposite points.
+pub(super) fn power_sums(
+    model: &Model,
+    p: u64,
+    digits: u32,
+    engine: &Engine,
+) -> Result<[Padic; 3]> {
+    let g = kernel_polynomial(model, p, digits, engine)?;
+    let coefficient =
+        |k: usize| Padic::new(p, g.get(k).cloned().unwrap_or_default(), 0, digits.into());
+    let ratio = |k| {
+        let ratio = coefficient(k).over(&coefficient(0));
+        ratio.ok_or_else(|| error!(Computation, "the canonical subgroup is degenerate"))
+    };
+    // Newton's identities, for the reversed polynomial.
+    let (c1, c2, c3) = (ratio(1)?, ratio(2)?, ratio(3)?);
+    let s1 = c1.negated();
+    let s2 = c1.times(&c1).minus(&c2.scaled(&2.into()));
+    let s3 = c1.times(&s2).plus(&c2.times(&s1)).plus(&c3.scaled(&3.into())).negated();
+    Ok([s1, s2, s3])
+}
+
+fn kernel_polynomial(model: &Model, p: u64, digits: u32, engine: &Engine) -> Result<Polynomial> {
+    let full = Residues::new(p, digits);
+    let mut circuit = full.circuit();
+    let b = model.wires(&mut circuit, &full);
+    let point = Abscissa { x: Wire::ONE, z: circuit.input() };
+    let value = Ladder::new(&mut circuit, b, point).division_value(p);
+    let program = circuit.finish(&[value]);
+    let run = |ring: &Residues, divisor: Option<&Divisor>| {
+        program.evaluate(&Polynomials { ring, divisor }, &[vec![0.into(), 1.into()]]).swap_remove(0)
+    };
+    let expanded = (p <= EXPANDED_UP_TO).then(|| run(&full, None));
+
+    let degree = p as usize / 2;
+    let mut g = vec![Integer::new(); degree];
+    g.push(1.into());
+    // The inverse modulo g of the cofactor, to as many digits as g has.
+    let mut inverse: Option<Polynomial> = None;
+    for ring in Residues::doubling(p, 1, digits) {
+        engine.check()?;
+        let dividend = match &expanded {
+            Some(expanded) => expanded.iter().map(|c| ring.reduce(c)).collect(),
+            None => run(&ring, Some(&Divisor::new(&ring, ring.product(&g, &g), 4 * degree))),
+        };
+        let divisor = Divisor::new(&ring, g.clone(), dividend.len().max(2 * degree));
+        let times = |a: &[Integer], b: &[Integer]| divisor.divide(ring.product(a, b)).1;
+        let (cofactor, remainder) = divisor.divide(dividend);
+        let cofactor = divisor.divide(cofactor).1;
+        let better = match inverse {
+            None => ring.series_inverse(&cofactor, degree),
+            Some(v) => times(&v, &ring.difference(vec![2.into()], &times(&v, &cofactor))),
+        };
+        g = ring.sum(g, &times(&remainder, &better));
+        inverse = Some(better);
+    }
+    Ok(g)
+}

@@ -1,0 +1,155 @@
+//! What depends on the curve and the prime alone, kept for reuse.
+
+use std::sync::{Arc, Mutex};
+
+use rug::Rational;
+
+use super::e2::unit_root_constant;
+use super::log_sigma::LogSigma;
+use super::sigma_series::sigma_series;
+use crate::arith::rational_valuation;
+use crate::curve::{Curve, OrdinaryPrime, Point};
+use crate::engine::{Engine, lock};
+use crate::error::{Result, ensure};
+use crate::padic::{Padic, check_precision};
+use crate::quadratic::QuadraticField;
+
+/// The series has this many coefficients of this many digits, and takes about a gigabyte.
+const MAX_SIGMA_TERMS: u32 = 10_000;
+
+/// Kernels kept at once, for different precisions.
+const KEPT_KERNELS: usize = 4;
+
+/// The idele class character that a p-adic height belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Character {
+    /// The character ρ of a field in which p splits. The height is the paper's h_ρ.
+    Anticyclotomic(QuadraticField),
+    /// The cyclotomic character. The height is normalised as Sage's `padic_height`.
+    Cyclotomic,
+}
+
+/// The p-adic heights of one curve at one odd prime of good ordinary reduction.
+///
+/// It keeps E2 and the kernels' set-up between calls, and threads can share it. Each `precision`
+/// is absolute: a result is right modulo p to that power, and has exactly that precision.
+pub struct Heights {
+    pub(crate) curve: Curve,
+    pub(crate) prime: OrdinaryPrime,
+    constant: Mutex<Option<Padic>>,
+    kernels: Mutex<Vec<Arc<LogSigma>>>,
+}
+
+impl Heights {
+    /// Checks `p`, and computes nothing more yet.
+    pub fn new(curve: &Curve, p: u64) -> Result<Heights> {
+        let prime = OrdinaryPrime::new(curve, p)?;
+        Ok(Heights {
+            curve: curve.clone(),
+            prime,
+            constant: Mutex::default(),
+            kernels: Mutex::default(),
+        })
+    }
+
+    /// The curve.
+    pub fn curve(&self) -> &Curve {
+        &self.curve
+    }
+
+    /// The prime.
+    pub fn p(&self) -> u64 {
+        self.prime.p
+    }
+
+    /// Whether p divides #E(F_p).
+    pub fn is_anomalous(&self) -> bool {
+        self.prime.is_anomalous()
+    }
+
+    /// c = (b2 − E2)/12 of the minimal model. Threads that need it wait for the one that computes it.
+    fn constant(&self, precision: u32, engine: &Engine) -> Result<Padic> {
+        let mut known = lock(&self.constant);
+        let value = match known.take_if(|known| known.precision() >= i64::from(precision)) {
+            Some(value) => value,
+            None => unit_root_constant(self.curve.minimal(), self.prime, precision, engine)?,
+        };
+        Ok(known.insert(value).truncated(precision.into()))
+    }
+
+    /// A kernel that gives at least `precision` digits of s.
+    pub(super) fn kernel(&self, precision: u32, engine: &Engine) -> Result<Arc<LogSigma>> {
+        let mut kept = lock(&self.kernels);
+        let suits =
+            |kernel: &&Arc<LogSigma>| (precision..precision + 8).contains(&kernel.precision);
+        if let Some(kernel) = kept.iter().find(suits) {
+            return Ok(kernel.clone());
+        }
+        let constant = |digits| self.constant(digits, engine);
+        let kernel =
+            Arc::new(LogSigma::new(self.curve.minimal(), self.prime, precision, constant)?);
+        kept.truncate(KEPT_KERNELS - 1);
+        kept.insert(0, kernel.clone());
+        Ok(kernel)
+    }
+
+    /// The p-adic modular form E2(E, ω), for the differential ω of the model that was given.
+    pub fn e2(&self, precision: u32, engine: &Engine) -> Result<Padic> {
+        check_precision(precision)?;
+        self.given_e2(precision, engine)
+    }
+
+    fn given_e2(&self, precision: u32, engine: &Engine) -> Result<Padic> {
+        let factor = self.curve.change().u.clone().square();
+        let digits = (i64::from(precision) - rational_valuation(&factor, &self.p().into())).max(1);
+        let b2 = Padic::from_rational(self.p(), &self.curve.minimal().b[0].clone().into(), digits);
+        let minimal = b2.minus(&self.constant(digits as u32, engine)?.scaled(&12.into()));
+        Ok(minimal.scaled(&factor).truncated(precision.into()))
+    }
+
+    /// The coefficients of t, t², …, t^`precision` in σ_p(t), where t = −x/y on the model that was
+    /// given. That of t^k has precision `precision` + 1 − k.
+    pub fn sigma(&self, precision: u32, engine: &Engine) -> Result<Vec<Padic>> {
+        check_precision(precision)?;
+        ensure!(precision <= MAX_SIGMA_TERMS, Input, "the limit on σ is {MAX_SIGMA_TERMS} terms");
+        let a = self.curve.a_invariants();
+        let b2 = a[0].clone().square() + a[1].clone() * 4u32;
+        let constant = |digits: u32| {
+            let b2 = Padic::from_rational(self.p(), &b2, i64::from(digits) + 1);
+            Ok(b2.minus(&self.given_e2(digits + 1, engine)?).scaled(&Rational::from((1, 12))))
+        };
+        sigma_series(a, self.p(), precision, constant, engine)
+    }
+
+    /// The height of a point. For the anticyclotomic character it may be any point of E(K), and K
+    /// need not satisfy the Heegner hypothesis. For the cyclotomic one it must be rational.
+    pub fn height(
+        &self,
+        character: Character,
+        point: &Point,
+        precision: u32,
+        engine: &Engine,
+    ) -> Result<Padic> {
+        check_precision(precision)?;
+        point.require_curve(&self.curve)?;
+        match character {
+            Character::Anticyclotomic(field) => {
+                self.anticyclotomic(field, point, precision, engine)
+            }
+            Character::Cyclotomic => self.cyclotomic(point, precision, engine),
+        }
+    }
+
+    /// ⟨P, Q⟩ = h(P) + h(Q) − h(P + Q).
+    pub fn pairing(
+        &self,
+        character: Character,
+        [first, second]: [&Point; 2],
+        precision: u32,
+        engine: &Engine,
+    ) -> Result<Padic> {
+        let height = |point| self.height(character, point, precision, engine);
+        Ok(height(first)?.plus(&height(second)?).minus(&height(&first.plus(second)?)?))
+    }
+}

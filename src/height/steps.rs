@@ -1,0 +1,170 @@
+//! The quantities of the paper's Algorithm 2, as its worked example shows them.
+
+use rug::{Integer, Rational, integer::Order};
+use shadowline_kernels::ladder::{Abscissa, Ladder};
+use shadowline_kernels::{Gate, Ring, Wire};
+
+use super::{Character, ExactPart, Heights};
+use crate::arith::{gcd, inverse_mod};
+use crate::curve::{Model, Point, ReducedCurve};
+use crate::engine::Engine;
+use crate::error::{Result, ensure, error};
+use crate::padic::{Padic, Residues};
+use crate::quadratic::{Embedding, Ideal, QuadraticField, QuadraticNumber, Scalar};
+
+/// The longest exact number that the steps may hold.
+const MAX_DIGITS: f64 = 2e6;
+
+/// The steps of the paper's Algorithm 2 for one point P.
+///
+/// Points are on the model that was given. The denominators, f_n and σ belong to the reduced
+/// minimal model, as in the paper.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct HeightSteps {
+    /// The prime π above p that ψ belongs to.
+    pub pi: Ideal,
+    /// ψ(√D)
+    pub root: Padic,
+    /// The least common multiple m0 of the Tamagawa numbers.
+    pub m0: u64,
+    /// R = m0·P
+    pub r: Point,
+    /// The least n for which nR and nR^c reduce to the origin modulo π.
+    pub n: u64,
+    /// T = nR
+    pub t: Point,
+    /// The class number h.
+    pub class_number: u64,
+    /// d_h(R), which generates the (h/2)-th power of the denominator ideal of x(R).
+    pub denominator_r: QuadraticNumber,
+    /// f_n(R)
+    pub division_value: QuadraticNumber,
+    /// d_h(T) = f_n(R)^h·d_h(R)^(n²)
+    pub denominator_t: QuadraticNumber,
+    /// The coefficients of t, t², … in σ_p(t).
+    pub sigma: Vec<Padic>,
+    /// h_ρ(T)
+    pub height_t: Padic,
+    /// h_ρ(P)
+    pub height: Padic,
+}
+
+impl Heights {
+    /// The steps for a point of E(K) of infinite order. The exact numbers grow with h·(m0·n)², and
+    /// are refused beyond two million digits; [`Heights::height`] has no such limit.
+    pub fn steps(
+        &self,
+        field: QuadraticField,
+        point: &Point,
+        precision: u32,
+        engine: &Engine,
+    ) -> Result<HeightSteps> {
+        let character = Character::Anticyclotomic(field);
+        let height = self.height(character, point, precision, engine)?;
+        let (p, class_number) = (self.p(), field.class_number());
+        let numbers = self.curve.bad_primes()?.iter().map(|bad| u64::from(bad.tamagawa));
+        let m0 = numbers.fold(1, lcm);
+        let torsion = || {
+            error!(Hypothesis, "the steps need a point of infinite order, and {point} is not one")
+        };
+
+        let size = point.minimal.as_ref().ok_or_else(torsion)?[0].over_integers(field);
+        let size = size.iter().map(Integer::significant_bits).max().unwrap_or(0) + 2;
+        let afford = |multiplier: u64| {
+            let digits = (multiplier as f64).powi(2) * class_number as f64 * f64::from(size) * 0.3;
+            ensure!(
+                digits <= MAX_DIGITS,
+                Input,
+                "the steps would hold numbers of {digits:.0e} digits, and the limit is {MAX_DIGITS:.0e}"
+            );
+            Ok(())
+        };
+        afford(m0)?;
+        let r = point.multiple(m0 as i64);
+        let n = self.order_modulo_p(field, &self.exact_part(field, &r)?.ok_or_else(torsion)?);
+        afford(m0 * n)?;
+        let t = r.multiple(n as i64);
+        let (Some(coordinates), Some(_)) = (&r.minimal, &t.minimal) else { return Err(torsion()) };
+
+        // (1, x) = 𝔡^−2 and (1, y) = 𝔡^−3, where 𝔡² is the denominator ideal.
+        let [square, cube] = coordinates.clone().map(|c| Ideal::new(field, &[1.into(), c]));
+        let denominator_r = square?.product(&cube?.inverse())?.power_generator(class_number as u32);
+        let division_value = division_value(self.curve.minimal(), coordinates, n);
+        let minimal = crate::Curve::new(self.curve.minimal_a_invariants().clone())?;
+        let scale = Rational::from(m0 * n).square();
+        Ok(HeightSteps {
+            pi: field.places_above(p)?[0].ideal().clone(),
+            root: Padic::new(p, Embedding::new(field, p, precision).root, 0, precision.into()),
+            denominator_t: division_value.power(class_number).times(&denominator_r.power(n * n)),
+            sigma: Heights::new(&minimal, p)?.sigma(precision, engine)?,
+            height_t: height.scaled(&scale).truncated(precision.into()),
+            m0,
+            r,
+            n,
+            t,
+            class_number,
+            denominator_r,
+            division_value,
+            height,
+        })
+    }
+
+    fn order_modulo_p(&self, field: QuadraticField, point: &ExactPart) -> u64 {
+        let (p, group_order) = (self.p(), self.prime.group_order());
+        let psi = Embedding::new(field, p, 1 + point.pole(p));
+        let orders = point.abscissae(&psi, &Residues::new(p, 1)).map(|pair| {
+            let [x, z] = pair.map(|n| n.to_u64_wrapping());
+            if z == 0 {
+                return 1;
+            }
+            let reduced = ReducedCurve::new(self.curve.minimal(), p);
+            reduced.point_or_twist(4 * x % p * inverse_mod(z, p) % p).map_or(
+                2,
+                |(curve, point, _)| {
+                    let mut divisors = (1..group_order).filter(|&n| group_order.is_multiple_of(n));
+                    divisors.find(|&n| curve.multiple(n, point).is_none()).unwrap_or(group_order)
+                },
+            )
+        });
+        lcm(orders[0], orders[1])
+    }
+}
+
+fn lcm(a: u64, b: u64) -> u64 {
+    a / gcd(a, b) * b
+}
+
+/// K as a ring for the ladder. The circuit's modulus is so large that its constants lift uniquely.
+struct Exact(Integer);
+
+impl Ring for Exact {
+    type Element = QuadraticNumber;
+
+    fn constant(&self, words: &[u64]) -> QuadraticNumber {
+        QuadraticNumber::whole(
+            Integer::from_digits(words, Order::Lsf).div_rem_round(self.0.clone()).1,
+        )
+    }
+
+    fn apply(&self, gate: Gate<&QuadraticNumber>) -> QuadraticNumber {
+        match gate {
+            Gate::Product([a, b]) => a.times(b),
+            Gate::ProductPlus([a, b, c]) => a.times(b).plus(c),
+            Gate::Sum([a, b, c, d]) => a.times(b).plus(&c.times(d)),
+            Gate::Difference([a, b, c, d]) => a.times(b).minus(&c.times(d)),
+        }
+    }
+}
+
+/// f_n at a point, exactly.
+fn division_value(model: &Model, point: &[QuadraticNumber; 2], n: u64) -> QuadraticNumber {
+    let ring =
+        Residues::new(3, model.b.iter().map(Integer::significant_bits).max().unwrap_or(0) + 4);
+    let mut circuit = ring.circuit();
+    let b = model.wires(&mut circuit, &ring);
+    let abscissa = Abscissa { x: circuit.input(), z: Wire::ONE };
+    let value = Ladder::new(&mut circuit, b, abscissa).division_value(n);
+    let value = circuit.finish(&[value]).evaluate(&Exact(ring.modulus), &point[..1]).swap_remove(0);
+    if n.is_multiple_of(2) { value.times(&model.eta(point)) } else { value }
+}

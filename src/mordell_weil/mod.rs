@@ -1,0 +1,14 @@
+//! The group E(Q): its torsion, saturation, and a basis in rank two.
+
+mod basis;
+mod saturation;
+mod torsion;
+
+pub(crate) use basis::{are_independent, default_basis};
+pub(crate) use saturation::{LEAST_HEIGHT, Saturation};
+pub(crate) use torsion::{torsion_bound, torsion_points};
+
+use crate::error::Result;
+
+/// Gives a_ℓ for an odd prime ℓ of good reduction.
+pub(crate) type Traces<'a> = &'a dyn Fn(u64) -> Result<i64>;

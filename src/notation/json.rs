@@ -1,0 +1,94 @@
+//! The JSON forms. Rationals and big integers are strings, so that no reader rounds them.
+
+use rug::Integer;
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::arith::is_prime;
+use crate::curve::{Curve, Point};
+use crate::padic::Padic;
+use crate::quadratic::{QuadraticField, QuadraticNumber};
+
+#[derive(Serialize, Deserialize)]
+struct PadicFields {
+    p: u64,
+    valuation: i64,
+    unit: String,
+    precision: i64,
+}
+
+/// `{"p":5,"valuation":-1,"unit":"64","precision":2}`
+impl Serialize for Padic {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (p, valuation, precision) = (self.p(), self.valuation(), self.precision());
+        PadicFields { p, valuation, unit: self.unit().to_string_radix(10), precision }
+            .serialize(serializer)
+    }
+}
+
+/// Only the reduced form that is written is read.
+impl<'de> Deserialize<'de> for Padic {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Padic, D::Error> {
+        let PadicFields { p, valuation, unit, precision } = PadicFields::deserialize(deserializer)?;
+        let sizes = [valuation, precision].map(i64::unsigned_abs);
+        let sound = p < 1 << 32 && is_prime(p) && sizes.iter().all(|&size| size < 1 << 24);
+        let unit = unit
+            .parse::<Integer>()
+            .ok()
+            .filter(|_| sound && unit.bytes().all(|b| b.is_ascii_digit()));
+        let value = unit.and_then(|unit| {
+            let value = Padic::new(p, unit.clone(), valuation, precision);
+            (value.valuation() == valuation && *value.unit() == unit).then_some(value)
+        });
+        value.ok_or_else(|| D::Error::custom("not a reduced p-adic number"))
+    }
+}
+
+/// The discriminant.
+impl Serialize for QuadraticField {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.discriminant().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for QuadraticField {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<QuadraticField, D::Error> {
+        QuadraticField::new(i64::deserialize(deserializer)?).map_err(D::Error::custom)
+    }
+}
+
+/// `"-1/2+1/8*sqrt(-11)"`
+impl Serialize for QuadraticNumber {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// The five a-invariants.
+impl Serialize for Curve {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.a_invariants().iter().map(ToString::to_string))
+    }
+}
+
+/// The two coordinates, or `null` for the origin.
+impl Serialize for Point {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.coordinates().serialize(serializer)
+    }
+}
+
+/// For `#[serde(with)]` on a rational.
+pub(crate) mod rational_text {
+    use super::*;
+    use rug::Rational;
+
+    pub fn serialize<S: Serializer>(value: &Rational, serializer: S) -> Result<S::Ok, S::Error> {
+        value.to_string_radix(10).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Rational, D::Error> {
+        crate::notation::parse::parse_rational(&String::deserialize(deserializer)?)
+            .map_err(D::Error::custom)
+    }
+}

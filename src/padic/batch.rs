@@ -1,0 +1,75 @@
+//! Runs the kernels' programs: on limbs while that is faster, and on GMP beyond.
+
+use rug::{Integer, integer::Order};
+use shadowline_kernels::{self as kernels, Circuit, Gate, Program, Ring, Wire};
+
+use super::Residues;
+use crate::engine::Engine;
+use crate::error::Result;
+
+/// Word products in one job for a thread: a few milliseconds.
+const JOB_COST: usize = 1 << 20;
+
+/// The longest modulus, in bits, at which a back end beats GMP on a batch of `items`.
+fn cutoff(backend: kernels::Backend, items: usize) -> u32 {
+    match backend.name() {
+        "avx512" => 1000 * items.min(8) as u32,
+        "avx2" => 600 * items.min(4) as u32,
+        _ => 1000,
+    }
+}
+
+impl Ring for Residues {
+    type Element = Integer;
+
+    fn constant(&self, words: &[u64]) -> Integer {
+        Integer::from_digits(words, Order::Lsf)
+    }
+
+    fn apply(&self, gate: Gate<&Integer>) -> Integer {
+        match gate {
+            Gate::Product([a, b]) => self.reduce(a * b),
+            Gate::ProductPlus([a, b, c]) => self.reduce(a * b + c),
+            Gate::Sum([a, b, c, d]) => self.reduce(Integer::from(a * b) + c * d),
+            Gate::Difference([a, b, c, d]) => self.reduce(Integer::from(a * b) - c * d),
+        }
+    }
+}
+
+impl Residues {
+    pub fn circuit(&self) -> Circuit {
+        Circuit::new(&self.modulus.to_digits(Order::Lsf))
+    }
+
+    pub fn wire(&self, circuit: &mut Circuit, constant: impl Into<Integer>) -> Wire {
+        circuit.constant(&self.reduce(constant).to_digits(Order::Lsf))
+    }
+
+    /// The outputs of `program` for each item of `inputs`, which are reduced.
+    pub fn run(
+        &self,
+        program: &Program,
+        inputs: &[Integer],
+        engine: &Engine,
+    ) -> Result<Vec<Integer>> {
+        let words = program.words();
+        let items = inputs.len() / program.inputs();
+        let on_limbs = self.modulus.significant_bits() <= cutoff(engine.kernels, items);
+        let job = (JOB_COST / (100 * words * words)).max(if on_limbs { 32 } else { 1 });
+        let jobs: Vec<&[Integer]> = inputs.chunks(job * program.inputs()).collect();
+        let outputs = engine.map(&jobs, |inputs| {
+            let outputs = on_limbs.then(|| {
+                let mut limbs = vec![0; inputs.len() * words];
+                for (input, limbs) in inputs.iter().zip(limbs.chunks_mut(words)) {
+                    input.write_digits(limbs, Order::Lsf);
+                }
+                engine.kernels.run(program, &limbs)
+            });
+            Ok(match outputs.flatten() {
+                Some(limbs) => limbs.chunks(words).map(|words| self.constant(words)).collect(),
+                None => program.evaluate(self, inputs),
+            })
+        })?;
+        Ok(outputs.into_iter().flatten().collect())
+    }
+}

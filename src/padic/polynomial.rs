@@ -1,0 +1,134 @@
+//! Polynomials and power series over Z/p^W, as reduced coefficients from the constant term up.
+
+use rug::{Integer, integer::Order};
+use shadowline_kernels::{Gate, Ring};
+
+use super::Residues;
+
+pub(crate) type Polynomial = Vec<Integer>;
+
+/// Below this length of the shorter factor, schoolbook products beat packing.
+const SCHOOLBOOK: usize = 6;
+
+fn head(a: &[Integer], length: usize) -> &[Integer] {
+    &a[..a.len().min(length)]
+}
+
+impl Residues {
+    /// The first `length` coefficients of a·b. Long factors are packed into one integer each.
+    pub fn series_product(&self, a: &[Integer], b: &[Integer], length: usize) -> Polynomial {
+        let (a, b) = (head(a, length), head(b, length));
+        if a.len().min(b.len()) < SCHOOLBOOK {
+            let coefficient = |k: usize| {
+                let range = (k + 1).saturating_sub(b.len())..a.len().min(k + 1);
+                self.reduce(range.fold(Integer::new(), |sum, i| sum + &a[i] * &b[k - i]))
+            };
+            return (0..length).map(coefficient).collect();
+        }
+        let bits = 2 * self.modulus.significant_bits() + a.len().ilog2() + 1;
+        let slot = bits.div_ceil(64) as usize;
+        let pack = |a: &[Integer]| {
+            let mut words = vec![0u64; a.len() * slot];
+            for (coefficient, words) in a.iter().zip(words.chunks_mut(slot)) {
+                coefficient.write_digits(words, Order::Lsf);
+            }
+            Integer::from_digits(&words, Order::Lsf)
+        };
+        let product = if std::ptr::eq(a, b) { pack(a).square() } else { pack(a) * pack(b) };
+        let words = product.to_digits::<u64>(Order::Lsf);
+        let coefficients = words.chunks(slot).take(length);
+        let mut product: Polynomial = coefficients
+            .map(|words| self.reduce(Integer::from_digits(words, Order::Lsf)))
+            .collect();
+        product.resize(length, Integer::new());
+        product
+    }
+
+    pub fn product(&self, a: &[Integer], b: &[Integer]) -> Polynomial {
+        self.series_product(a, b, (a.len() + b.len()).saturating_sub(1))
+    }
+
+    /// a + `factor`·b
+    pub fn combine(&self, mut a: Polynomial, factor: &Integer, b: &[Integer]) -> Polynomial {
+        a.resize(a.len().max(b.len()), Integer::new());
+        for (a, b) in a.iter_mut().zip(b) {
+            *a = self.reduce(std::mem::take(a) + factor * b);
+        }
+        a
+    }
+
+    pub fn sum(&self, a: Polynomial, b: &[Integer]) -> Polynomial {
+        self.combine(a, Integer::ONE, b)
+    }
+
+    pub fn difference(&self, a: Polynomial, b: &[Integer]) -> Polynomial {
+        self.combine(a, Integer::NEG_ONE, b)
+    }
+
+    /// The first `length` coefficients of 1/a, whose constant term is a unit.
+    pub fn series_inverse(&self, a: &[Integer], length: usize) -> Polynomial {
+        if length <= 1 {
+            return vec![self.inverse(&a[0])];
+        }
+        let half = self.series_inverse(a, length.div_ceil(2));
+        let error = self.difference(vec![2.into()], &self.series_product(a, &half, length));
+        self.series_product(&half, &error, length)
+    }
+}
+
+/// A monic polynomial, ready to divide those of up to a given length.
+pub(crate) struct Divisor<'a> {
+    ring: &'a Residues,
+    monic: Polynomial,
+    reversed_inverse: Polynomial,
+}
+
+impl<'a> Divisor<'a> {
+    pub fn new(ring: &'a Residues, monic: Polynomial, longest: usize) -> Divisor<'a> {
+        let reversed: Polynomial = monic.iter().rev().cloned().collect();
+        let reversed_inverse = ring.series_inverse(&reversed, longest + 1 - monic.len());
+        Divisor { ring, monic, reversed_inverse }
+    }
+
+    /// The quotient and the remainder.
+    pub fn divide(&self, mut a: Polynomial) -> (Polynomial, Polynomial) {
+        let degree = self.monic.len() - 1;
+        let mut top = a.split_off(degree.min(a.len()));
+        debug_assert!(top.len() <= self.reversed_inverse.len());
+        top.reverse();
+        let mut quotient = self.ring.series_product(&top, &self.reversed_inverse, top.len());
+        quotient.reverse();
+        let taken = self.ring.series_product(&quotient, &self.monic, a.len());
+        (quotient, self.ring.difference(a, &taken))
+    }
+}
+
+/// Polynomials, modulo a divisor if there is one, as a ring in which to run the ladder.
+pub(crate) struct Polynomials<'a> {
+    pub ring: &'a Residues,
+    pub divisor: Option<&'a Divisor<'a>>,
+}
+
+impl Ring for Polynomials<'_> {
+    type Element = Polynomial;
+
+    fn constant(&self, words: &[u64]) -> Polynomial {
+        vec![self.ring.reduce(self.ring.constant(words))]
+    }
+
+    fn apply(&self, gate: Gate<&Polynomial>) -> Polynomial {
+        let ring = self.ring;
+        let value = match gate {
+            Gate::Product([a, b]) => ring.product(a, b),
+            Gate::ProductPlus([a, b, c]) => ring.sum(ring.product(a, b), c),
+            Gate::Sum([a, b, c, d]) => ring.sum(ring.product(a, b), &ring.product(c, d)),
+            Gate::Difference([a, b, c, d]) => {
+                ring.difference(ring.product(a, b), &ring.product(c, d))
+            }
+        };
+        match self.divisor {
+            Some(divisor) => divisor.divide(value).1,
+            None => value,
+        }
+    }
+}

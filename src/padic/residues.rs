@@ -1,0 +1,116 @@
+//! The ring Z/p^W, on GMP integers.
+
+use rug::ops::RemRounding;
+use rug::{Integer, Rational};
+
+use crate::arith::{inverse_mod, sqrt_mod};
+
+/// p^`exponent`, for p below 2^32.
+pub(crate) fn power(p: u64, exponent: u32) -> Integer {
+    Integer::u_pow_u(p as u32, exponent).into()
+}
+
+/// Divides `n` ≠ 0 by p as often as possible, and returns how often.
+pub(crate) fn remove(n: &mut Integer, p: u64) -> u32 {
+    // Nearly always there are few factors, and these steps allocate nothing.
+    for count in 0..4 {
+        if !n.is_divisible_u(p as u32) {
+            return count;
+        }
+        n.div_exact_u_mut(p as u32);
+    }
+    4 + n.remove_factor_mut(&p.into())
+}
+
+/// The residues modulo p^digits, for an odd prime p below 2^32.
+#[derive(Clone, Debug)]
+pub(crate) struct Residues {
+    pub p: u64,
+    pub digits: u32,
+    pub modulus: Integer,
+}
+
+impl Residues {
+    pub fn new(p: u64, digits: u32) -> Residues {
+        Residues { p, digits, modulus: power(p, digits) }
+    }
+
+    /// The rings of a Newton iteration that starts with `known` digits and ends with `digits`.
+    pub fn doubling(p: u64, known: u32, digits: u32) -> impl Iterator<Item = Residues> {
+        let steps = digits.div_ceil(known).next_power_of_two().ilog2();
+        (0..steps).rev().map(move |step| Residues::new(p, digits.div_ceil(1 << step)))
+    }
+
+    pub fn reduce(&self, n: impl Into<Integer>) -> Integer {
+        n.into().rem_euc(&self.modulus)
+    }
+
+    /// The residue of `n` ≠ 0 without its factors p.
+    pub fn unit_part(&self, n: impl Into<Integer>) -> Integer {
+        let mut n = n.into();
+        remove(&mut n, self.p);
+        self.reduce(n)
+    }
+
+    /// The inverse of a unit.
+    pub fn inverse(&self, unit: &Integer) -> Integer {
+        unit.clone().invert(&self.modulus).expect("a unit has an inverse")
+    }
+
+    /// The residue of a rational whose denominator is prime to p.
+    pub fn rational(&self, x: &Rational) -> Integer {
+        self.reduce(self.inverse(x.denom()) * x.numer())
+    }
+
+    /// x/n, for a residue x. Where p^k divides n, the low k digits of x are taken to be zero, and
+    /// the high k digits of the result are not known.
+    pub fn divide(&self, mut x: Integer, mut n: u32) -> Integer {
+        while u64::from(n).is_multiple_of(self.p) {
+            x /= self.p;
+            n /= self.p as u32;
+        }
+        // Add the multiple of the modulus that makes the division exact.
+        let inverse = inverse_mod(self.modulus.mod_u(n).into(), n.into());
+        x += &self.modulus * (u64::from(n - x.mod_u(n)) * inverse % u64::from(n));
+        x.div_exact_u(n)
+    }
+}
+
+/// The root of `square` modulo p^`digits` whose residue lies in 1..=(p − 1)/2.
+pub(crate) fn square_root(square: i64, p: u64, digits: u32) -> Integer {
+    // Newton's step for y = 1/√a is y·(3 − a·y²)/2. It runs on words for as long as they last.
+    let known = (u64::MAX >> 2).ilog(p);
+    let word = u128::from(p.pow(known));
+    let a = square.rem_euclid(word as i64) as u128;
+    let mut y = u128::from(inverse_mod(sqrt_mod(a as u64 % p, p), p));
+    for _ in 0..known.next_power_of_two().ilog2() {
+        let twice = y * (3 + word - y * y % word * a % word) % word;
+        y = (twice + twice % 2 * word) / 2;
+    }
+    let mut y = Integer::from(y);
+    for ring in Residues::doubling(p, known, digits) {
+        let factor = Integer::from(y.square_ref()) * -square + 3;
+        y = ring.reduce(y * factor);
+        if y.is_odd() {
+            y += &ring.modulus;
+        }
+        y >>= 1;
+    }
+    (y * square).rem_euc(power(p, digits))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn square_roots_are_right_and_normalised() {
+        for (square, p) in [(-11, 3), (-11, 5), (-9_999_999_991, 5), (-3, 7), (-4, 4_294_967_197)] {
+            for digits in (1..90).chain([1000]) {
+                let root = square_root(square, p, digits);
+                assert!((1..=p / 2).contains(&u64::from(root.mod_u(p as u32))));
+                assert!((root.square() - square).is_divisible(&power(p, digits)));
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Imaginary quadratic fields, named by their discriminants.
+
+use std::fmt;
+
+use rug::Integer;
+
+use super::form;
+use crate::arith::{kronecker, small_factors};
+use crate::error::{Result, ensure, error};
+
+/// Whether `d`, of either sign, is the discriminant of a quadratic field.
+pub(crate) fn is_fundamental(d: i64) -> bool {
+    let at_two = d & 3 == 1 || matches!(d & 15, 8 | 12);
+    at_two && d != 1 && small_factors(d.unsigned_abs()).iter().all(|&(l, e)| l == 2 || e == 1)
+}
+
+/// An imaginary quadratic field K = Q(√D), with D its discriminant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct QuadraticField {
+    discriminant: i64,
+}
+
+impl QuadraticField {
+    /// The class number is found by listing forms, which takes seconds at this size.
+    pub(crate) const MAX_DISCRIMINANT: u64 = 10_000_000_000;
+
+    /// The field of a negative fundamental discriminant `d`. A square-free `d` that is 2 or 3
+    /// modulo 4 stands for Q(√d), whose discriminant is 4d.
+    pub fn new(d: i64) -> Result<QuadraticField> {
+        let limit = QuadraticField::MAX_DISCRIMINANT;
+        ensure!(d < 0, Input, "D = {d} is not negative, so Q(√{d}) is not imaginary quadratic");
+        let discriminant = if d & 3 >= 2 { d.saturating_mul(4) } else { d };
+        ensure!(discriminant.unsigned_abs() <= limit, Input, "the limit on |D| is {limit}");
+        if !is_fundamental(discriminant) {
+            let meant = QuadraticField::containing_root(d)?.0.discriminant;
+            return Err(error!(
+                Input,
+                "D = {d} is not a fundamental discriminant; that of Q(√{d}) is {meant}"
+            ));
+        }
+        Ok(QuadraticField { discriminant })
+    }
+
+    /// The field Q(√`n`) for any negative `n`, and the k with √n = k·√D/2.
+    pub(crate) fn containing_root(n: i64) -> Result<(QuadraticField, u64)> {
+        let limit = QuadraticField::MAX_DISCRIMINANT;
+        ensure!(n.unsigned_abs() <= limit, Input, "the limit on |D| is {limit}");
+        let factors = small_factors(n.unsigned_abs());
+        let root: u64 = factors.iter().map(|&(prime, exponent)| prime.pow(exponent / 2)).product();
+        let square_free = n / (root * root) as i64;
+        Ok((QuadraticField::new(square_free)?, if square_free & 3 == 1 { 2 * root } else { root }))
+    }
+
+    /// The discriminant D.
+    pub fn discriminant(self) -> i64 {
+        self.discriminant
+    }
+
+    /// The class number h.
+    pub fn class_number(self) -> u64 {
+        form::class_number(self.discriminant)
+    }
+
+    /// The norm of u + vω, where ω = (δ + √D)/2 and δ is D modulo 2.
+    pub(crate) fn norm(self, u: &Integer, v: &Integer) -> Integer {
+        let delta = self.discriminant & 1;
+        let mut norm = Integer::from(v * ((delta - self.discriminant) / 4));
+        norm += u * delta;
+        norm * v + u * u
+    }
+
+    /// The b for which [a, (b + √D)/2] holds u + vω. It needs v prime to a, and a | N(u + vω).
+    pub(crate) fn ideal_through(self, u: Integer, v: Integer, a: &Integer) -> Integer {
+        (v.invert(a).unwrap_or_default() * u % a) * 2u32 + (self.discriminant & 1)
+    }
+
+    /// 1, 0 or −1, as `prime` splits, ramifies or is inert.
+    pub(crate) fn symbol(self, prime: u64) -> i64 {
+        kronecker(self.discriminant, prime)
+    }
+
+    /// As [`QuadraticField::symbol`], for a prime of any size.
+    pub(crate) fn big_symbol(self, prime: &Integer) -> i64 {
+        match prime.to_u32() {
+            Some(prime) => self.symbol(prime.into()),
+            None => Integer::from(self.discriminant).kronecker(prime).into(),
+        }
+    }
+
+    /// Fails unless `prime` splits. The message goes on with `consequence`.
+    pub(crate) fn require_split(self, prime: &Integer, consequence: &str) -> Result<()> {
+        match self.big_symbol(prime) {
+            1 => Ok(()),
+            0 => Err(error!(Hypothesis, "{prime} is ramified in {self}, {consequence}")),
+            _ => Err(error!(Hypothesis, "{prime} is inert in {self}, {consequence}")),
+        }
+    }
+
+    /// Fails unless the anticyclotomic character at p can be built as in the paper.
+    pub(crate) fn require_split_p(self, p: u64) -> Result<()> {
+        match self.symbol(p) {
+            1 => Ok(()),
+            _ => self.require_split(&p.into(), "but p must split"),
+        }
+    }
+}
+
+impl fmt::Display for QuadraticField {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Q(√{})", self.discriminant)
+    }
+}

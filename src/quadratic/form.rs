@@ -1,0 +1,98 @@
+//! Positive definite binary quadratic forms with small coefficients.
+
+use crate::arith::extended_gcd;
+
+/// The form a·u² + b·u·v + c·v². It stands for the ideal [a, (b + √D)/2].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Form {
+    pub a: i128,
+    pub b: i128,
+    pub c: i128,
+}
+
+/// Calls `visit` with (a, b, c) for each reduced form with b ≥ 0, and says if (a, −b, c) is too.
+fn visit_reduced(discriminant: i64, mut visit: impl FnMut([u64; 3], bool)) {
+    let size = discriminant.unsigned_abs();
+    for b in (size % 2..=(size / 3).isqrt()).step_by(2) {
+        let product = (b * b + size) / 4;
+        for a in b.max(1)..=product.isqrt() {
+            if product.is_multiple_of(a) {
+                visit([a, b, product / a], b != 0 && b != a && a * a != product);
+            }
+        }
+    }
+}
+
+/// The class number of a negative fundamental discriminant.
+pub(crate) fn class_number(discriminant: i64) -> u64 {
+    let mut count = 0;
+    visit_reduced(discriminant, |_, paired| count += 1 + u64::from(paired));
+    count
+}
+
+/// One form for each class of a negative fundamental discriminant.
+pub(crate) fn reduced_forms(discriminant: i64) -> Vec<Form> {
+    let mut forms = Vec::new();
+    visit_reduced(discriminant, |coefficients, paired| {
+        let [a, b, c] = coefficients.map(i128::from);
+        forms.push(Form { a, b, c });
+        forms.extend(paired.then_some(Form { a, b: -b, c }));
+    });
+    forms
+}
+
+impl Form {
+    /// The form of this discriminant that starts with `a` and `b`.
+    pub fn new(a: i128, b: i128, discriminant: i64) -> Form {
+        Form { a, b, c: (b * b - i128::from(discriminant)) / (4 * a) }
+    }
+
+    pub fn value(self, [u, v]: [i128; 2]) -> i128 {
+        (self.a * u + self.b * v) * u + self.c * v * v
+    }
+
+    /// An equivalent form with |b| ≤ a ≤ c, and the basis in which `self` becomes it.
+    pub fn reduced(self) -> (Form, [[i128; 2]; 2]) {
+        let Form { mut a, mut b, mut c } = self;
+        let (mut first, mut second) = ([1, 0], [0, 1]);
+        loop {
+            if b.abs() > a {
+                let k = (a - b).div_euclid(2 * a);
+                (b, c) = (b + 2 * a * k, c + k * (b + a * k));
+                second = [second[0] + k * first[0], second[1] + k * first[1]];
+            }
+            if a <= c {
+                return (Form { a, b, c }, [first, second]);
+            }
+            (a, b, c) = (c, -b, a);
+            (first, second) = (second, [-first[0], -first[1]]);
+        }
+    }
+
+    /// The product of two ideals of norm below 2^31, without its rational factor.
+    pub fn compose(self, other: Form, discriminant: i64) -> Form {
+        let half_sum = (self.b + other.b) / 2;
+        let (partial, _, v) = extended_gcd(self.a as i64, other.a as i64);
+        let (common, x, w) = extended_gcd(partial, half_sum as i64);
+        let [common, v, w] = [common, x * v, w].map(i128::from);
+        let (left, right) = (self.a / common, other.a / common);
+        let k = (v * (half_sum - other.b) - w * other.c) % left;
+        Form::new(left * right, other.b + 2 * right * k, discriminant)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::kronecker;
+    use crate::quadratic::is_fundamental;
+
+    #[test]
+    fn class_numbers_obey_dirichlets_formula() {
+        for d in (-1500..-4).filter(|&d| is_fundamental(d)) {
+            let sum: i64 = (1..-d).map(|n| n * kronecker(d, n as u64)).sum();
+            assert_eq!(class_number(d) as i64, sum / d, "D = {d}");
+            assert_eq!(reduced_forms(d).len() as i64, sum / d);
+        }
+    }
+}

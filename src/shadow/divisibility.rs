@@ -1,0 +1,192 @@
+//! Whether a point of E(K)^- is a multiple of another: globally, and in E(Q_p).
+
+use rug::{Integer, Rational};
+use shadowline_kernels::ladder::{Abscissa, Ladder};
+
+use super::{TwistPoint, Twists};
+use crate::analytic::Newform;
+use crate::arith::odd_primes;
+use crate::curve::{Model, RationalPoint, ReducedCurve};
+use crate::engine::Engine;
+use crate::error::{Result, error};
+use crate::height::Heights;
+use crate::mordell_weil::{Saturation, torsion_bound, torsion_points};
+use crate::padic::Residues;
+use crate::quadratic::QuadraticField;
+
+/// Failed attempts after which a point is suspected of being a multiple.
+const PATIENCE: u32 = 12;
+
+/// The twist E^D as a curve over Q, whose rational points are those of E(K)^-.
+pub(super) struct Twist<'a> {
+    newform: &'a Newform,
+    pub field: QuadraticField,
+    pub model: Model,
+    /// x on the twist is this times x on the curve, plus a constant.
+    pub scale: i64,
+    pub torsion: Vec<RationalPoint>,
+}
+
+fn twisted_trace(
+    newform: &Newform,
+    field: QuadraticField,
+    prime: u64,
+    engine: &Engine,
+) -> Result<i64> {
+    Ok(field.symbol(prime) * newform.coefficients.trace(prime, engine)?)
+}
+
+impl<'a> Twist<'a> {
+    pub fn new(newform: &'a Newform, field: QuadraticField, engine: &Engine) -> Result<Twist<'a>> {
+        let (model, scale) = newform.curve.minimal().twist(field.discriminant());
+        let bound = torsion_bound(&model, &|prime| twisted_trace(newform, field, prime, engine))?;
+        Ok(Twist { newform, field, torsion: torsion_points(&model, bound), model, scale })
+    }
+
+    /// That constant.
+    fn offset(&self) -> Rational {
+        let b2 = self.newform.curve.minimal().b[0].clone();
+        (b2 * self.scale - &self.model.b[0], 12).into()
+    }
+
+    fn untwisted(&self, point: &RationalPoint) -> Result<TwistPoint> {
+        let [x, _] =
+            point.as_ref().ok_or_else(|| error!(Computation, "the twist point vanished"))?;
+        let x = (x.clone() - self.offset()) / self.scale;
+        TwistPoint::from_minimal(&self.newform.curve, self.field, x)
+    }
+
+    fn twisted(&self, point: &TwistPoint) -> RationalPoint {
+        let x = point.x.clone() * self.scale + self.offset();
+        let (numerator, denominator) = x.into_numer_denom();
+        self.model.lift(numerator, &denominator.sqrt())
+    }
+
+    /// `point`, divided until it is proved to be no multiple of any of `primes`, modulo torsion.
+    pub fn generator(
+        &self,
+        point: RationalPoint,
+        primes: Vec<u64>,
+        engine: &Engine,
+    ) -> Result<TwistPoint> {
+        let traces = |prime| twisted_trace(self.newform, self.field, prime, engine);
+        let saturation = Saturation { model: &self.model, torsion: &self.torsion, traces: &traces };
+        let mut generators = [point];
+        for q in suspects(self.newform, &self.untwisted(&generators[0])?, primes, engine)? {
+            saturation.saturate(&mut generators, q)?;
+        }
+        self.untwisted(&self.model.normalise(&generators[0], &self.torsion))
+    }
+}
+
+/// Those of `primes` for which a few reductions do not prove that no S + T is a multiple.
+///
+/// A group order prime to q rules out torsion of order q. Then one reduction in which order/q does
+/// not kill S is enough. This needs only x, and no model of the twist.
+fn suspects(
+    newform: &Newform,
+    point: &TwistPoint,
+    primes: Vec<u64>,
+    engine: &Engine,
+) -> Result<Vec<u64>> {
+    struct Open {
+        q: u64,
+        no_torsion: bool,
+        no_multiple: bool,
+        attempts: u32,
+    }
+    let open =
+        primes.into_iter().map(|q| Open { q, no_torsion: false, no_multiple: false, attempts: 0 });
+    let (mut open, mut suspects): (Vec<Open>, _) = (open.collect(), Vec::new());
+    let mut moduli = odd_primes().filter(|&prime| point.reduces_well(prime));
+    while !open.is_empty()
+        && let Some(prime) = moduli.next()
+    {
+        let order =
+            (prime as i64 + 1 - twisted_trace(newform, point.field(), prime, engine)?) as u64;
+        open.retain_mut(|case| {
+            if order.is_multiple_of(case.q) {
+                case.attempts += 1;
+                case.no_multiple = case.no_multiple
+                    || point
+                        .reduction(prime)
+                        .is_some_and(|(curve, s)| curve.multiple(order / case.q, s).is_some());
+            } else {
+                case.no_torsion = true;
+            }
+            let proved = case.no_torsion && case.no_multiple;
+            if !proved && case.attempts == PATIENCE {
+                suspects.push(case.q);
+            }
+            !proved && case.attempts < PATIENCE
+        });
+    }
+    Ok(suspects)
+}
+
+impl Twists {
+    /// `point`, or its quotient, proved to be no multiple of any of `primes` modulo torsion.
+    pub(crate) fn saturated(
+        &self,
+        point: TwistPoint,
+        primes: Vec<u64>,
+        engine: &Engine,
+    ) -> Result<TwistPoint> {
+        let suspects = suspects(&self.newform, &point, primes, engine)?;
+        if suspects.is_empty() {
+            return Ok(point);
+        }
+        let twist = Twist::new(&self.newform, point.field(), engine)?;
+        twist.generator(twist.twisted(&point), suspects, engine)
+    }
+}
+
+impl Heights {
+    /// Whether each point lies in p·E(Q_p), for p split.
+    ///
+    /// The part of #E(F_p) that is prime to p takes S to Q, at depth e in the formal group or, at an
+    /// anomalous prime, perhaps outside it. Depth two or more is always a multiple of p. Depth one
+    /// is so only at an anomalous prime where E(Q_p) has no point of order p.
+    pub(crate) fn locally_divisible(
+        &self,
+        points: &[&TwistPoint],
+        engine: &Engine,
+    ) -> Result<Vec<bool>> {
+        let abscissae = points.iter().flat_map(|point| [point.x.numer(), point.x.denom()]);
+        let needed = if self.is_anomalous() && !self.has_local_torsion(engine)? { 1 } else { 2 };
+        let depths = self.depths(abscissae, self.prime.tame_order(), engine)?;
+        Ok(depths.into_iter().map(|depth| depth >= needed).collect())
+    }
+
+    /// At an anomalous prime, #E(F_p) takes some point to depth one, unless there is such torsion.
+    fn has_local_torsion(&self, engine: &Engine) -> Result<bool> {
+        let (p, reduced) = (self.p(), ReducedCurve::new(self.curve.minimal(), self.p()));
+        let wild = reduced
+            .points()
+            .find(|&point| reduced.multiple(self.prime.tame_order(), point).is_some());
+        let [x, _] = wild
+            .flatten()
+            .ok_or_else(|| error!(Computation, "E(F_{p}) has no point of order {p}"))?;
+        Ok(self.depths([&x.into(), &4.into()].into_iter(), self.prime.group_order(), engine)?
+            == [2])
+    }
+
+    /// The depth in the formal group, up to 2, of `multiplier` times each point (X : Z).
+    fn depths<'a>(
+        &self,
+        abscissae: impl Iterator<Item = &'a Integer>,
+        multiplier: u64,
+        engine: &Engine,
+    ) -> Result<Vec<u32>> {
+        let ring = Residues::new(self.p(), 3);
+        let mut circuit = ring.circuit();
+        let b = self.curve.minimal().wires(&mut circuit, &ring);
+        let point = Abscissa { x: circuit.input(), z: circuit.input() };
+        let multiple = Ladder::new(&mut circuit, b, point).multiple(multiplier);
+        let inputs: Vec<Integer> = abscissae.map(|n| ring.reduce(n)).collect();
+        let denominators = ring.run(&circuit.finish(&[multiple.z]), &inputs, engine)?;
+        let depth =
+            |z: &Integer| u32::from(z.is_divisible_u(ring.p as u32)) + u32::from(z.is_zero());
+        Ok(denominators.iter().map(depth).collect())
+    }
+}

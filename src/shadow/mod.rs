@@ -1,0 +1,15 @@
+//! Shadow lines: the hypotheses, the point on the twist, and the slope.
+
+mod divisibility;
+mod heegner_point;
+mod hypotheses;
+mod receptacle;
+mod slope;
+mod twist_point;
+
+pub use heegner_point::Twists;
+pub(crate) use hypotheses::require_heegner;
+pub(crate) use receptacle::Receptacle;
+pub(crate) use slope::Sums;
+pub use slope::{ShadowLines, Slope};
+pub use twist_point::TwistPoint;

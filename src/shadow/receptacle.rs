@@ -1,0 +1,50 @@
+//! The receptacle: the points of E(Q) whose reduction modulo p has order prime to p.
+
+use crate::curve::{RationalPoint, ReducedCurve};
+use crate::height::Heights;
+use crate::padic::Padic;
+
+/// The basis of the receptacle, in terms of (P1, P2).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Receptacle {
+    /// (P1, P2)
+    Whole,
+    /// (p·P1, P2)
+    ScaledFirst,
+    /// (P1 + c·P2, p·P2), with the least c ≥ 0.
+    ScaledSecond(u64),
+}
+
+impl Receptacle {
+    pub fn new(heights: &Heights, basis: &[RationalPoint; 2]) -> Receptacle {
+        let (model, p) = (heights.curve.minimal(), heights.p());
+        let curve = ReducedCurve::new(model, p);
+        // The images in the p-part of E(F_p), which is trivial or of order p.
+        match basis
+            .each_ref()
+            .map(|point| curve.multiple(heights.prime.tame_order(), curve.reduce(model, point)))
+        {
+            [None, None] => Receptacle::Whole,
+            [_, None] => Receptacle::ScaledFirst,
+            [first, second] => {
+                let sums = std::iter::successors(Some(first), |&sum| Some(curve.add(sum, second)));
+                Receptacle::ScaledSecond(sums.take_while(Option::is_some).count() as u64)
+            }
+        }
+    }
+
+    pub fn digits_lost(self) -> u32 {
+        matches!(self, Receptacle::ScaledSecond(_)).into()
+    }
+
+    /// A slope in this basis.
+    pub fn slope(self, slope: &Padic) -> Padic {
+        match self {
+            Receptacle::Whole => slope.clone(),
+            Receptacle::ScaledFirst => slope.clone().shifted(1),
+            Receptacle::ScaledSecond(c) => {
+                slope.minus(&Padic::new(slope.p(), c.into(), 0, slope.precision())).shifted(-1)
+            }
+        }
+    }
+}

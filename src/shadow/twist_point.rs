@@ -1,0 +1,105 @@
+//! Points of E(K)^-, which are those with a rational x-coordinate and an irrational y.
+
+use rug::{Integer, Rational};
+
+use crate::arith::{exact_sqrt, form_value, odd_primes};
+use crate::curve::{Curve, Point, ReducedCurve, ReducedPoint};
+use crate::error::{Result, ensure, error};
+use crate::quadratic::{QuadraticField, QuadraticNumber};
+
+/// By Mazur's theorem this kills the torsion of any twist.
+const TORSION_EXPONENT: u64 = 2520;
+
+/// A point S of E(K)^- of infinite order, verified exactly.
+///
+/// Of ±S it is the one where 2y + a1·x + a3 is a positive multiple of √D.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TwistPoint {
+    curve: Curve,
+    field: QuadraticField,
+    /// On the minimal model.
+    pub(super) x: Rational,
+    /// 2η = root·√D/d², where d is the denominator of x.
+    pub(super) root: Integer,
+}
+
+impl TwistPoint {
+    /// The point with this x-coordinate, on the model of `curve` that was given.
+    pub fn new(curve: &Curve, field: QuadraticField, x: Rational) -> Result<TwistPoint> {
+        let change = curve.change();
+        TwistPoint::from_minimal(
+            curve,
+            field,
+            if change.keeps_x() { x } else { change.x_to_minimal(&x) },
+        )
+    }
+
+    pub(super) fn from_minimal(
+        curve: &Curve,
+        field: QuadraticField,
+        x: Rational,
+    ) -> Result<TwistPoint> {
+        let given = || curve.change().x_to_given(&x);
+        let square = (form_value(&curve.minimal().cubic, x.numer(), x.denom()) * x.denom()) << 2u32;
+        let (quotient, rest) = square.div_rem(field.discriminant().into());
+        let root = exact_sqrt(quotient).filter(|_| rest.is_zero()).ok_or_else(|| {
+            error!(Input, "no point of E(K)^- has x = {}, for K = {field}", given())
+        })?;
+        let point = TwistPoint { curve: curve.clone(), field, x: x.clone(), root };
+        ensure!(
+            !point.is_torsion(),
+            Input,
+            "the point of E(K)^- with x = {} has finite order",
+            given()
+        );
+        Ok(point)
+    }
+
+    pub(crate) fn require_curve(&self, curve: &Curve) -> Result<()> {
+        ensure!(
+            self.curve == *curve,
+            Input,
+            "the twist point belongs to {}, not to {curve}",
+            self.curve
+        );
+        Ok(())
+    }
+
+    fn is_torsion(&self) -> bool {
+        // Reduction nearly always shows an infinite order, so the exact test is rare.
+        let primes = odd_primes().skip(8).filter(|&prime| self.reduces_well(prime)).take(30);
+        let mut reductions = primes.filter_map(|prime| self.reduction(prime));
+        reductions.all(|(curve, point)| curve.multiple(TORSION_EXPONENT, point).is_none())
+            && (7..=12).any(|n| self.point().multiple(n).minimal.is_none())
+    }
+
+    /// Whether the twist has good reduction at an odd prime.
+    pub(super) fn reduces_well(&self, prime: u64) -> bool {
+        self.field.discriminant() % prime as i64 != 0 && self.curve.minimal().is_good(prime)
+    }
+
+    /// ±S on the reduction of the twist at such a prime, unless its order there is 1 or 2.
+    pub(super) fn reduction(&self, prime: u64) -> Option<(ReducedCurve, ReducedPoint)> {
+        let reduced = ReducedCurve::new(self.curve.minimal(), prime);
+        reduced.point_or_twist(reduced.abscissa(&self.x)?).map(|(curve, point, _)| (curve, point))
+    }
+
+    /// The field K.
+    pub fn field(&self) -> QuadraticField {
+        self.field
+    }
+
+    /// The x-coordinate, on the model that was given.
+    pub fn x(&self) -> Rational {
+        let change = self.curve.change();
+        if change.keeps_x() { self.x.clone() } else { change.x_to_given(&self.x) }
+    }
+
+    /// The point, as one of E(K).
+    pub fn point(&self) -> Point {
+        let coefficient =
+            Rational::from((self.root.clone(), self.x.denom().clone().square() << 1u32));
+        let eta = QuadraticNumber::new(self.field, 0, coefficient);
+        self.curve.minimal_point(Some(self.curve.minimal().point_at(self.x.clone().into(), &eta)))
+    }
+}

@@ -1,0 +1,97 @@
+//! E2, σ and the heights, against PARI and the reference code, on seeded random input.
+
+use shadowline::{Character, Curve, Heights, Padic, QuadraticField, Rational};
+
+use crate::gp::rows;
+use crate::support::engine;
+
+/// Defines `ordinary(E, bound)`, a random odd good ordinary prime or 0, and `exact`, a p-adic
+/// number as a rational.
+const HELPERS: &str = r#"
+    ordinary = ((E, bound) -> my(p = randomprime([3, bound])); if(E.disc % p && ellap(E, p) % p, p));
+    exact = ((x, p, n) -> if(padicprec(x, p) < n, error("too few digits")); truncate(x + O(p^n)));"#;
+
+fn heights(row: &[String]) -> (Heights, u32) {
+    let curve: Curve = row[0].parse().unwrap();
+    (Heights::new(&curve, row[1].parse().unwrap()).unwrap(), row[2].parse().unwrap())
+}
+
+fn assert_is(value: &Padic, precision: u32, expected: &str, row: &[String]) {
+    assert_eq!(value.precision(), i64::from(precision), "{row:?}");
+    assert_eq!(value.to_rational(), expected.parse::<Rational>().unwrap(), "{row:?}");
+}
+
+#[test]
+#[ignore = "needs the oracles"]
+fn e2_agrees_with_kedlayas_algorithm() {
+    let script = r#"for(i = 1, 500 * effort,
+        my(E = ellinit(if(i % 10, vector(5, k, random([-30, 30])), [0, 0, i % 20 / 10, random(9) * !(i % 20), random(9) * (i % 20)])));
+        if(#E, E = ellminimalmodel(E);
+          my(p = ordinary(E, [3, 7, 60][i % 3 + 1]), n = random([1, 40]));
+          if(p, row(E[1..5], p, n, exact(E.b2 - 12 * ellpadics2(E, p, n + 6), p, n)))))"#;
+    for row in rows(&format!("{HELPERS}{script}"), 250) {
+        let (heights, precision) = heights(&row);
+        assert_is(&heights.e2(precision, &engine()).unwrap(), precision, &row[3], &row);
+    }
+}
+
+#[test]
+#[ignore = "needs the oracles"]
+fn sigma_agrees_with_the_weierstrass_function_on_any_model() {
+    let script = r#"for(i = 1, 150 * effort,
+        my(E = ellinit(vector(5, k, random([-9, 9]))));
+        if(#E, E = ellminimalmodel(E);
+          my(p = ordinary(E, 7), n = random([1, 30]));
+          if(p,
+            my(r = () -> random([-9, 9]) / p^random(2), u = if(i % 2, 1, p^random([-1, 1]) * 2));
+            my(F = ellchangecurve(E, if(i % 3, [u, r(), r(), r()], [1, 0, 0, 0])));
+            if(E.c4 && E.c6,
+              my(e2 = truncate(E.b2 - 12 * ellpadics2(E, p, 4 * n + 12)) * F.c6 / E.c6 * E.c4 / F.c4);
+              my(z = 'z + O('z^(n + 3)), sigma = subst(ellsigma(F, z) * exp(e2 * z^2 / 24), 'z, ellformallog(F, n + 3, 'z)));
+              call(row, [concat([F[1..5], p, n], vector(n, k, exact(polcoef(sigma, k), p, n + 1 - k)))])))))"#;
+    for row in rows(&format!("{HELPERS}{script}"), 50) {
+        let (heights, precision) = heights(&row);
+        let sigma = heights.sigma(precision, &engine()).unwrap();
+        assert_eq!(sigma.len(), row.len() - 3);
+        for (k, coefficient) in sigma.iter().enumerate() {
+            assert_is(coefficient, precision - k as u32, &row[3 + k], &row[..3]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the oracles"]
+fn cyclotomic_heights_agree_with_pari() {
+    let script = r#"forell(e, 37, 600, if(#e[3] && random(4) < effort,
+        my(E = ellinit(e[2]), p = ordinary(E, 20), n = random([1, 25]), P = ellmul(E, e[3][1], random([1, 3])));
+        if(p, row(e[2], p, n, P, exact(cyclotomic_height(E, p, n + 6, P), p, n)))))"#;
+    for row in rows(&format!("{HELPERS}{script}"), 80) {
+        let (heights, precision) = heights(&row);
+        let point = heights.curve().parse_point(&row[3]).unwrap();
+        let height = heights.height(Character::Cyclotomic, &point, precision, &engine());
+        assert_is(&height.unwrap(), precision, &row[4], &row);
+    }
+}
+
+/// Any field in which p splits, on curves with many components. The reference multiplies the point
+/// by m0, where we correct it locally.
+#[test]
+#[ignore = "needs the oracles"]
+fn anticyclotomic_heights_agree_with_the_reference() {
+    let script = r#"forell(e, 37, 900, if(#e[3] && random(2) < effort,
+        my(E = ellinit(e[2]), p = ordinary(E, 13), n = random([1, 20]), g = ellglobalred(E));
+        my(x = -random([1, 60]) / random([1, 6]), value = subst(elldivpol(E, 2), 'x, x));
+        my(D = if(value < 0, coredisc(numerator(value) * denominator(value))));
+        if(p && D && D > -10^6 && kronecker(D, p) == 1 && lcm([c[4] | c <- g[5]]) <= 12,
+          my(R = elladd(E, e[3][1], minus_point(E, D, x)));
+          my(h = anticyclotomic_height(sigma_data(E, p, n + 6), bnfinit('w^2 - D, 1), R));
+          my(text = c -> Str(polcoef(liftpol(c), 0, 'w), "+", polcoef(liftpol(c), 1, 'w), "*sqrt(", D, ")"));
+          row(e[2], p, n, D, Str("(", text(R[1]), ",", text(R[2]), ")"), exact(h, p, n)))))"#;
+    for row in rows(&format!("{HELPERS}{script}"), 80) {
+        let (heights, precision) = heights(&row);
+        let character = Character::Anticyclotomic(row[3].parse::<QuadraticField>().unwrap());
+        let point = heights.curve().parse_point(&row[4]).unwrap();
+        let height = heights.height(character, &point, precision, &engine());
+        assert_is(&height.unwrap(), precision, &row[5], &row);
+    }
+}
