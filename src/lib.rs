@@ -32,6 +32,7 @@ mod height;
 mod mordell_weil;
 mod notation;
 mod padic;
+pub mod primitives;
 mod quadratic;
 mod selftest;
 mod shadow;
@@ -48,4 +49,4 @@ pub use quadratic::{AnticyclotomicCharacter, Ideal, Place, QuadraticField, Quadr
 pub use rug::{Integer, Rational};
 pub use selftest::{Comparison, selftest};
 pub use shadow::{ShadowLines, Slope, TwistPoint, Twists};
-pub use survey::{Line, Outcome, Record, Survey, SurveyField};
+pub use survey::*;

@@ -1,0 +1,37 @@
+CARGO ?= cargo
+PROGRAM = target/release/shadowline
+
+.PHONY: all tools pari demo test test-oracles lint bench labels
+
+all: tools
+	$(CARGO) build --release --locked
+
+# GMP is built from source, once, and needs m4.
+tools:
+	@scripts/need m4:m4 gcc:cc
+
+pari:
+	@scripts/need pari-gp:gp pari-elldata
+
+# Table 1 of the paper, and D = -4, which the paper leaves out.
+demo: all
+	$(PROGRAM) survey 389.a1 -p 5 --basis '(-1,1),(0,0)' --max-disc 164
+
+test: tools
+	$(CARGO) test --locked
+
+# These need PARI/GP and the reference folder: ../shared, or SHADOWLINE_SHARED.
+test-oracles: tools pari
+	$(CARGO) test --locked --test oracle -- --ignored
+
+lint: tools
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+
+bench: tools
+	$(CARGO) bench --locked
+
+labels: pari
+	gp -q -f -s 500M scripts/labels.gp > src/curve/labels.txt
+
+-include scripts/slurm.mk bindings/bindings.mk

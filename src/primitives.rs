@@ -1,0 +1,1 @@
+//! The batched kernels, on arrays of limbs that the caller owns.
