@@ -22,7 +22,7 @@ test: tools
 
 # These need PARI/GP and the reference folder: ../shared, or SHADOWLINE_SHARED.
 test-oracles: tools pari
-	$(CARGO) test --locked --test oracle -- --ignored
+	$(CARGO) test --locked --tests -- --ignored
 
 lint: tools
 	$(CARGO) fmt --all --check
