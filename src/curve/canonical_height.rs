@@ -45,7 +45,7 @@ impl Model {
             let (xx, xz, zz) = (x.clone().square(), x * &z, z.square());
             let (sixth, fourth) = (b6.clone() * &zz, b4.clone() * &zz);
             x = (xx.clone() - &fourth) * &xx
-                - (sixth.clone() * &xz << 1)
+                - ((sixth.clone() * &xz) << 1u32)
                 - zz.clone().square() * &b8;
             z = ((xx << 2u32) + &b2 * &xz + (fourth << 1u32)) * xz + sixth * zz;
         }

@@ -11,7 +11,6 @@ use crate::error::{Result, ensure};
 
 const MAX_COEFFICIENT_DIGITS: u32 = 1000;
 
-#[derive(Debug)]
 struct Data {
     given: [Rational; 5],
     minimal: Model,
@@ -23,7 +22,7 @@ struct Data {
 /// An elliptic curve over Q, on any Weierstrass model. Clones share their data.
 ///
 /// Points are read and given back on that model. Two curves are equal if their models are.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Curve(Arc<Data>);
 
 impl PartialEq for Curve {

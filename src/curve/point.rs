@@ -5,7 +5,7 @@ use crate::error::{Result, ensure};
 use crate::quadratic::{QuadraticField, QuadraticNumber};
 
 /// A point of a [`Curve`], over Q or an imaginary quadratic field.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Point {
     curve: Curve,
     /// On the reduced minimal model.

@@ -1,12 +1,12 @@
 //! The quantities of the paper's Algorithm 2, as its worked example shows them.
 
-use rug::{Integer, Rational, integer::Order};
+use rug::{Integer, Rational, integer::Order, ops::Pow};
 use shadowline_kernels::ladder::{Abscissa, Ladder};
 use shadowline_kernels::{Gate, Ring, Wire};
 
 use super::{Character, ExactPart, Heights};
 use crate::arith::{gcd, inverse_mod};
-use crate::curve::{Model, Point, ReducedCurve};
+use crate::curve::{Curve, Model, Point, ReducedCurve};
 use crate::engine::Engine;
 use crate::error::{Result, ensure, error};
 use crate::padic::{Padic, Residues};
@@ -40,7 +40,8 @@ pub struct HeightSteps {
     pub denominator_r: QuadraticNumber,
     /// f_n(R)
     pub division_value: QuadraticNumber,
-    /// d_h(T) = f_n(R)^h·d_h(R)^(n²)
+    /// d_h(T). It is f_n(R)^h·d_h(R)^(n²), unless R is singular at a bad prime that does not split
+    /// in K. The curve can have more components there than over Q; they do not affect the height.
     pub denominator_t: QuadraticNumber,
     /// The coefficients of t, t², … in σ_p(t).
     pub sigma: Vec<Padic>,
@@ -85,18 +86,23 @@ impl Heights {
         let n = self.order_modulo_p(field, &self.exact_part(field, &r)?.ok_or_else(torsion)?);
         afford(m0 * n)?;
         let t = r.multiple(n as i64);
-        let (Some(coordinates), Some(_)) = (&r.minimal, &t.minimal) else { return Err(torsion()) };
+        let (Some(at_r), Some(at_t)) = (&r.minimal, &t.minimal) else { return Err(torsion()) };
 
-        // (1, x) = 𝔡^−2 and (1, y) = 𝔡^−3, where 𝔡² is the denominator ideal.
-        let [square, cube] = coordinates.clone().map(|c| Ideal::new(field, &[1.into(), c]));
-        let denominator_r = square?.product(&cube?.inverse())?.power_generator(class_number as u32);
-        let division_value = division_value(self.curve.minimal(), coordinates, n);
-        let minimal = crate::Curve::new(self.curve.minimal_a_invariants().clone())?;
+        let h = class_number as u32;
+        let denominator_r = denominator(field, at_r)?.power_generator(h);
+        let division_value = division_value(self.curve.minimal(), at_r, n);
+        let mut denominator_t =
+            division_value.power(class_number).times(&denominator_r.power(n * n));
+        let ideal = denominator(field, at_t)?;
+        if denominator_t.norm() != ideal.norm().pow(h) {
+            denominator_t = ideal.power_generator(h);
+        }
+        let minimal = Curve::new(self.curve.minimal_a_invariants().clone())?;
         let scale = Rational::from(m0 * n).square();
         Ok(HeightSteps {
             pi: field.places_above(p)?[0].ideal().clone(),
             root: Padic::new(p, Embedding::new(field, p, precision).root, 0, precision.into()),
-            denominator_t: division_value.power(class_number).times(&denominator_r.power(n * n)),
+            denominator_t,
             sigma: Heights::new(&minimal, p)?.sigma(precision, engine)?,
             height_t: height.scaled(&scale).truncated(precision.into()),
             m0,
@@ -129,6 +135,12 @@ impl Heights {
         });
         lcm(orders[0], orders[1])
     }
+}
+
+/// The 𝔡 whose square is the denominator ideal of x: (1, x) is 𝔡^−2, and (1, y) is 𝔡^−3.
+fn denominator(field: QuadraticField, point: &[QuadraticNumber; 2]) -> Result<Ideal> {
+    let [square, cube] = point.clone().map(|c| Ideal::new(field, &[1.into(), c]));
+    square?.product(&cube?.inverse())
 }
 
 fn lcm(a: u64, b: u64) -> u64 {

@@ -1,6 +1,6 @@
 //! Text for numbers, curves and points, in the forms that gp and Sage read.
 
-use std::fmt::{self, Display, Formatter};
+use std::fmt::{self, Debug, Display, Formatter};
 
 use rug::Integer;
 
@@ -89,5 +89,17 @@ impl Display for Point {
             Some([x, y]) => write!(f, "({x},{y})"),
             None => write!(f, "O"),
         }
+    }
+}
+
+impl Debug for Curve {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+impl Debug for Point {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{self} on {}", self.curve())
     }
 }

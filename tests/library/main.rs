@@ -1,0 +1,10 @@
+//! The library against identities and the paper. It needs nothing installed.
+
+mod cases;
+mod character;
+mod heights;
+mod notation;
+mod paper;
+mod slopes;
+#[path = "../support/mod.rs"]
+mod support;
