@@ -28,8 +28,9 @@ lint: tools
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
 
-bench: tools
-	$(CARGO) bench --locked
+bench: tools pari
+	@scripts/need time
+	$(CARGO) bench --locked --bench kernels --bench side_by_side
 
 labels: pari
 	gp -q -f -s 500M scripts/labels.gp > src/curve/labels.txt

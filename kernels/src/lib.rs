@@ -24,4 +24,4 @@ mod words;
 
 pub use backend::Backend;
 pub use circuit::{Circuit, Wire};
-pub use program::{Gate, Program, Ring};
+pub use program::{Program, Ring};

@@ -2,7 +2,7 @@
 
 /// One step of a program. Each costs a single Montgomery reduction.
 #[derive(Clone, Copy, Debug)]
-pub enum Gate<T> {
+pub(crate) enum Gate<T> {
     /// a·b
     Product([T; 2]),
     /// a·b + c, where c is a constant
@@ -36,7 +36,12 @@ impl<T> Gate<T> {
 pub trait Ring {
     type Element: Clone;
     fn constant(&self, words: &[u64]) -> Self::Element;
-    fn apply(&self, gate: Gate<&Self::Element>) -> Self::Element;
+    /// These three need not reduce their results.
+    fn product(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
+    fn sum(&self, a: Self::Element, b: &Self::Element) -> Self::Element;
+    fn difference(&self, a: Self::Element, b: &Self::Element) -> Self::Element;
+    /// Called once for each gate.
+    fn reduce(&self, a: Self::Element) -> Self::Element;
 }
 
 /// Straight-line code modulo an odd number. Slots hold the constants, then the registers, of
@@ -81,7 +86,14 @@ impl Program {
         for item in inputs.chunks(self.inputs) {
             slots[first..first + self.inputs].clone_from_slice(item);
             for &(gate, target) in &self.steps {
-                slots[target] = ring.apply(gate.map(|slot| &slots[slot]));
+                slots[target] = ring.reduce(match gate.map(|slot| &slots[slot]) {
+                    Gate::Product([a, b]) => ring.product(a, b),
+                    Gate::ProductPlus([a, b, c]) => ring.sum(ring.product(a, b), c),
+                    Gate::Sum([a, b, c, d]) => ring.sum(ring.product(a, b), &ring.product(c, d)),
+                    Gate::Difference([a, b, c, d]) => {
+                        ring.difference(ring.product(a, b), &ring.product(c, d))
+                    }
+                });
             }
             outputs.extend(self.outputs.iter().map(|&slot| slots[slot].clone()));
         }

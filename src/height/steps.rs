@@ -2,7 +2,7 @@
 
 use rug::{Integer, Rational, integer::Order, ops::Pow};
 use shadowline_kernels::ladder::{Abscissa, Ladder};
-use shadowline_kernels::{Gate, Ring, Wire};
+use shadowline_kernels::{Ring, Wire};
 
 use super::{Character, ExactPart, Heights};
 use crate::arith::{gcd, inverse_mod};
@@ -159,13 +159,20 @@ impl Ring for Exact {
         )
     }
 
-    fn apply(&self, gate: Gate<&QuadraticNumber>) -> QuadraticNumber {
-        match gate {
-            Gate::Product([a, b]) => a.times(b),
-            Gate::ProductPlus([a, b, c]) => a.times(b).plus(c),
-            Gate::Sum([a, b, c, d]) => a.times(b).plus(&c.times(d)),
-            Gate::Difference([a, b, c, d]) => a.times(b).minus(&c.times(d)),
-        }
+    fn product(&self, a: &QuadraticNumber, b: &QuadraticNumber) -> QuadraticNumber {
+        a.times(b)
+    }
+
+    fn sum(&self, a: QuadraticNumber, b: &QuadraticNumber) -> QuadraticNumber {
+        a.plus(b)
+    }
+
+    fn difference(&self, a: QuadraticNumber, b: &QuadraticNumber) -> QuadraticNumber {
+        a.minus(b)
+    }
+
+    fn reduce(&self, a: QuadraticNumber) -> QuadraticNumber {
+        a
     }
 }
 

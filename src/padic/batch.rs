@@ -1,7 +1,7 @@
 //! Runs the kernels' programs: on limbs while that is faster, and on GMP beyond.
 
 use rug::{Integer, integer::Order};
-use shadowline_kernels::{self as kernels, Circuit, Gate, Program, Ring, Wire};
+use shadowline_kernels::{self as kernels, Circuit, Program, Ring, Wire};
 
 use super::Residues;
 use crate::engine::Engine;
@@ -26,13 +26,20 @@ impl Ring for Residues {
         Integer::from_digits(words, Order::Lsf)
     }
 
-    fn apply(&self, gate: Gate<&Integer>) -> Integer {
-        match gate {
-            Gate::Product([a, b]) => self.reduce(a * b),
-            Gate::ProductPlus([a, b, c]) => self.reduce(a * b + c),
-            Gate::Sum([a, b, c, d]) => self.reduce(Integer::from(a * b) + c * d),
-            Gate::Difference([a, b, c, d]) => self.reduce(Integer::from(a * b) - c * d),
-        }
+    fn product(&self, a: &Integer, b: &Integer) -> Integer {
+        (a * b).into()
+    }
+
+    fn sum(&self, a: Integer, b: &Integer) -> Integer {
+        a + b
+    }
+
+    fn difference(&self, a: Integer, b: &Integer) -> Integer {
+        a - b
+    }
+
+    fn reduce(&self, a: Integer) -> Integer {
+        Residues::reduce(self, a)
     }
 }
 

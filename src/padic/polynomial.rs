@@ -1,7 +1,7 @@
 //! Polynomials and power series over Z/p^W, as reduced coefficients from the constant term up.
 
 use rug::{Integer, integer::Order};
-use shadowline_kernels::{Gate, Ring};
+use shadowline_kernels::Ring;
 
 use super::Residues;
 
@@ -116,19 +116,22 @@ impl Ring for Polynomials<'_> {
         vec![self.ring.reduce(self.ring.constant(words))]
     }
 
-    fn apply(&self, gate: Gate<&Polynomial>) -> Polynomial {
-        let ring = self.ring;
-        let value = match gate {
-            Gate::Product([a, b]) => ring.product(a, b),
-            Gate::ProductPlus([a, b, c]) => ring.sum(ring.product(a, b), c),
-            Gate::Sum([a, b, c, d]) => ring.sum(ring.product(a, b), &ring.product(c, d)),
-            Gate::Difference([a, b, c, d]) => {
-                ring.difference(ring.product(a, b), &ring.product(c, d))
-            }
-        };
+    fn product(&self, a: &Polynomial, b: &Polynomial) -> Polynomial {
+        self.ring.product(a, b)
+    }
+
+    fn sum(&self, a: Polynomial, b: &Polynomial) -> Polynomial {
+        self.ring.sum(a, b)
+    }
+
+    fn difference(&self, a: Polynomial, b: &Polynomial) -> Polynomial {
+        self.ring.difference(a, b)
+    }
+
+    fn reduce(&self, a: Polynomial) -> Polynomial {
         match self.divisor {
-            Some(divisor) => divisor.divide(value).1,
-            None => value,
+            Some(divisor) => divisor.divide(a).1,
+            None => a,
         }
     }
 }

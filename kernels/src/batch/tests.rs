@@ -6,7 +6,7 @@ use rug::{Integer, integer::Order, ops::RemRounding};
 
 use crate::isa::ifma_model::IfmaModel;
 use crate::ladder::{Abscissa, Ladder};
-use crate::{Backend, Circuit, Gate, Program, Ring, log, sigma};
+use crate::{Backend, Circuit, Program, Ring, log, sigma};
 
 struct Gmp(Integer);
 
@@ -17,14 +17,20 @@ impl Ring for Gmp {
         Integer::from_digits(words, Order::Lsf)
     }
 
-    fn apply(&self, gate: Gate<&Integer>) -> Integer {
-        let value: Integer = match gate {
-            Gate::Product([a, b]) => (a * b).into(),
-            Gate::ProductPlus([a, b, c]) => (a * b + c).into(),
-            Gate::Sum([a, b, c, d]) => Integer::from(a * b) + c * d,
-            Gate::Difference([a, b, c, d]) => Integer::from(a * b) - c * d,
-        };
-        value.rem_euc(&self.0)
+    fn product(&self, a: &Integer, b: &Integer) -> Integer {
+        (a * b).into()
+    }
+
+    fn sum(&self, a: Integer, b: &Integer) -> Integer {
+        a + b
+    }
+
+    fn difference(&self, a: Integer, b: &Integer) -> Integer {
+        a - b
+    }
+
+    fn reduce(&self, a: Integer) -> Integer {
+        a.rem_euc(&self.0)
     }
 }
 

@@ -1,0 +1,42 @@
+//! Ratios, each measured side by side in one run. Name parts to run only those, as in
+//! `cargo bench --bench side_by_side -- peak slopes`.
+
+mod kernels;
+mod processes;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::time::Instant;
+
+fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    std::hint::black_box(work());
+    start.elapsed().as_secs_f64()
+}
+
+/// Takes `rounds` samples of N things in turn, so that drift hits all alike, and gives the medians.
+fn medians<const N: usize>(rounds: usize, mut sample: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let mut samples: Vec<[f64; N]> = (0..rounds).map(|_| sample()).collect();
+    std::array::from_fn(|i| {
+        samples.sort_by(|a, b| a[i].total_cmp(&b[i]));
+        samples[rounds / 2][i]
+    })
+}
+
+fn main() {
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
+    let parts: [(&str, fn()); 5] = [
+        ("peak", kernels::peak),
+        ("cutoff", kernels::cutoff),
+        ("slopes", processes::slopes),
+        ("threads", processes::threads),
+        ("survey", processes::survey),
+    ];
+    for (name, part) in parts {
+        if chosen.is_empty() || chosen.iter().any(|choice| choice == name) {
+            part();
+            println!();
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Whole runs of the program, against the same method in PARI/GP.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use crate::{medians, seconds};
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_shadowline");
+const SURVEY: &str = "survey 709.a1 -p 5 -n 50 --basis (-3/4,3/8),(0,-1) --json";
+const IN_GP: &str = "[0,-1,1,-2,0], 5, [-3/4,3/8], [0,-1]";
+const PUBLISHED: &str = "../data/published/709.a1_5.tsv";
+
+/// The folder of `baseline.gp`, if there is one.
+fn reference() -> Option<PathBuf> {
+    let default = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../shared");
+    let folder =
+        std::env::var_os("SHADOWLINE_SHARED").map_or_else(default, PathBuf::from).join("reference");
+    let present = folder.join("baseline.gp").exists();
+    if !present {
+        println!("Not measured: there is no baseline.gp in {}", folder.display());
+    }
+    present.then_some(folder)
+}
+
+/// The CPU seconds that a function of `baseline.gp` reports for itself.
+fn baseline(folder: &Path, call: &str) -> f64 {
+    let mut gp = Command::new("gp")
+        .args("-q -f -s 2G height.gp twist.gp baseline.gp".split(' '))
+        .current_dir(folder)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .expect("gp is installed");
+    writeln!(gp.stdin.take().unwrap(), "print({call})").unwrap();
+    String::from_utf8(gp.wait_with_output().unwrap().stdout).unwrap().trim().parse().unwrap()
+}
+
+fn survey_command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(PROGRAM);
+    command.args(SURVEY.split(' ')).args(arguments);
+    command
+}
+
+/// The wall time of the whole process, from its start to the last byte of its output.
+fn time(command: &mut Command, slopes: usize) -> f64 {
+    let mut output = None;
+    let time = seconds(|| output = command.output().ok());
+    let output = output.filter(|output| output.status.success()).expect("the survey succeeds");
+    assert_eq!(String::from_utf8_lossy(&output.stdout).matches(r#""status":"ok""#).count(), slopes);
+    time
+}
+
+fn peak_megabytes(command: &Command) -> f64 {
+    let timed = Command::new("time").args(["-f", "%M", PROGRAM]).args(command.get_args()).output();
+    let report = String::from_utf8(timed.expect("GNU time is installed").stderr).unwrap();
+    report.trim().parse::<f64>().unwrap() * 1024.0 / 1e6
+}
+
+fn report(ours: f64, theirs: f64, command: &Command) {
+    println!("  shadowline {:.1} ms, in {:.1} MB", 1e3 * ours, peak_megabytes(command));
+    println!("  PARI/GP    {:.0} ms", 1e3 * theirs);
+    println!("  ratio      {:.0}", theirs / ours);
+}
+
+pub fn slopes() {
+    println!(
+        "The 276 published slopes of 709.a1 at p = 5, to 50 digits, points given, on one thread"
+    );
+    let Some(folder) = reference() else { return };
+    let mut command = survey_command(&["--threads", "1", "--fields"]);
+    command.arg(folder.join(PUBLISHED));
+    let [ours, theirs] = medians(7, || {
+        let [ours] = medians(31, || [time(&mut command, 276)]);
+        [ours, baseline(&folder, &format!("time_slopes({IN_GP}, \"{PUBLISHED}\")"))]
+    });
+    report(ours, theirs, &command);
+}
+
+pub fn threads() {
+    println!("The survey of 709.a1 at p = 5 to |D| = 4376, to 50 digits, on one thread and on two");
+    let mut commands =
+        ["1", "2"].map(|threads| survey_command(&["--threads", threads, "--max-disc", "4376"]));
+    let [one, two] = medians(15, || commands.each_mut().map(|command| time(command, 277)));
+    println!("  {:.0} ms and {:.0} ms: ratio {:.2}", 1e3 * one, 1e3 * two, one / two);
+}
+
+pub fn survey() {
+    println!(
+        "The survey of 709.a1 at p = 5 to |D| = 4376, to 50 digits, from nothing, on one thread"
+    );
+    let Some(folder) = reference() else { return };
+    let mut command = survey_command(&["--threads", "1", "--max-disc", "4376"]);
+    let [before] = medians(5, || [time(&mut command, 277)]);
+    let theirs = baseline(&folder, &format!("time_survey({IN_GP}, 4376)"));
+    let [after] = medians(5, || [time(&mut command, 277)]);
+    report((before + after) / 2.0, theirs, &command);
+}
