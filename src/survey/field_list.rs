@@ -1,13 +1,13 @@
 //! The fields of a survey: all up to a bound, or those of a list.
 
-use super::Survey;
-use crate::error::{Result, ensure, error};
+use super::coverage::{in_order, require_qualifies};
+use super::table::{cells, separator, uncommented};
+use super::text::{decode, lines};
+use super::{Coverage, Survey};
+use crate::error::{Error, Result, ensure, error};
 use crate::notation::quoted;
-use crate::quadratic::{QuadraticField, is_fundamental};
-use crate::shadow::{TwistPoint, require_heegner};
-
-/// Listing the fields up to here takes seconds. Surveying them would take years.
-const MAX_BOUND: u64 = 10_000_000;
+use crate::quadratic::QuadraticField;
+use crate::shadow::TwistPoint;
 
 /// A field that qualifies for a survey, with its twist point if that is known already.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,80 +36,88 @@ impl From<TwistPoint> for SurveyField {
     }
 }
 
-/// Where a table keeps D and twist_x, and how many cells its rows may have.
+/// Where a table keeps D and twist_x, and how its rows are written.
 struct Columns {
     d: usize,
     twist_x: Option<usize>,
     count: usize,
+    separator: Option<char>,
 }
 
-/// Tabs, commas or semicolons separate cells. In a line without any, spaces do.
-fn cells(line: &str) -> Vec<&str> {
-    let cells: Vec<&str> = match ['\t', ',', ';'].into_iter().find(|&mark| line.contains(mark)) {
-        Some(mark) => line.split(mark).collect(),
-        None => line.split_whitespace().collect(),
-    };
-    cells.into_iter().map(|cell| cell.trim().trim_matches('"').trim()).collect()
+impl Columns {
+    /// `None` unless the line has the heading `D`.
+    fn new(line: &str) -> Result<Option<Columns>> {
+        let separator = separator(line);
+        let cells = cells(line, separator);
+        // Neither a row of data nor a title such as "Fields with D below 100" is one of headings.
+        if cells.iter().any(|cell| cell.parse::<i64>().is_ok()) {
+            return Ok(None);
+        }
+        let column = |name: &str| {
+            let is_it = |cell: &str| cell.replace([' ', '-'], "_").eq_ignore_ascii_case(name);
+            let mut found = (0..cells.len()).filter(|&index| is_it(cells[index]));
+            let first = found.next();
+            ensure!(found.next().is_none(), Input, "two columns have the heading {name}");
+            Ok(first)
+        };
+        let (twist_x, count) = (column("twist_x")?, cells.len());
+        Ok(column("D")?.map(|d| Columns { d, twist_x, count, separator }))
+    }
+}
+
+/// A spreadsheet may write a whole number as `-11.0`. But `-1.000` could be a thousand.
+fn whole(cell: &str) -> &str {
+    cell.strip_suffix(".0").or(cell.strip_suffix(".00")).unwrap_or(cell)
+}
+
+fn is_title_start(c: char) -> bool {
+    c.is_alphabetic() || c == '"'
 }
 
 impl Survey {
-    /// Fails unless the Heegner hypothesis holds and at least one of the primes splits.
-    pub(super) fn require_qualifies(&self, field: QuadraticField) -> Result<()> {
-        require_heegner(self.lines.curve(), field)?;
-        match self.split_primes(field).next() {
-            Some(_) => Ok(()),
-            None => field.require_split_p(self.primes[0].p()),
-        }
-    }
-
     /// Every field with |D| ≤ `bound` that satisfies the Heegner hypothesis and in which at least
     /// one of the primes splits, in order of |D|.
     pub fn fields_up_to(&self, bound: u64) -> Result<Vec<SurveyField>> {
-        ensure!(bound <= MAX_BOUND, Input, "the limit on the bound of a survey is {MAX_BOUND}");
-        self.lines.curve().bad_primes()?;
-        let discriminants = (3..=bound as i64).map(|size| -size).filter(|&d| is_fundamental(d));
-        let fields = discriminants.filter_map(|d| QuadraticField::new(d).ok());
-        Ok(fields.filter(|&field| self.require_qualifies(field).is_ok()).map(Into::into).collect())
+        Coverage::UpTo(bound).into_fields(self.lines.curve(), &self.primes)
     }
 
     /// The fields of a list of discriminants, or of a table with a column `D` and perhaps one
-    /// `twist_x`, in order of |D|. A `#` starts a comment. An error names its line.
-    pub fn parse_fields(&self, text: &str) -> Result<Vec<SurveyField>> {
-        let (mut fields, mut columns) = (Vec::new(), None);
-        let text = text.trim_start_matches('\u{feff}');
-        let lines = text.lines().flat_map(|line| line.split('\r'));
-        for (line, number) in lines.zip(1..) {
-            let cells = cells(line.split('#').next().unwrap_or(line));
-            let column = |name: &str| cells.iter().position(|cell| cell.eq_ignore_ascii_case(name));
-            if let (true, Some(d)) = (fields.is_empty(), column("D")) {
-                columns = Some(Columns { d, twist_x: column("twist_x"), count: cells.len() });
-            } else if cells.iter().any(|cell| !cell.is_empty()) {
-                let read = self.parse_row(&cells, columns.as_ref(), &mut fields);
-                read.map_err(|error| error.within(format_args!("line {number}")))?;
+    /// `twist_x`, in order of |D|. The text is UTF-8 or UTF-16, and a `#` starts a comment. An error
+    /// names its line.
+    pub fn parse_fields(&self, text: impl AsRef<[u8]>) -> Result<Vec<SurveyField>> {
+        let (mut fields, mut columns, mut title) = (Vec::new(), None, None);
+        for (line, number) in lines(&decode(text.as_ref())) {
+            let line = uncommented(line);
+            let here = |error: Error| error.within(format_args!("line {number}"));
+            let Err(error) = self.parse_row(line, columns.as_ref(), &mut fields) else { continue };
+            if let Some(headings) = Columns::new(line).map_err(here)? {
+                (columns, title) = (Some(headings), None);
+            } else if fields.is_empty() && line.trim_start().starts_with(is_title_start) {
+                // Words are a title only if headings follow.
+                title.get_or_insert(here(error));
+            } else {
+                return Err(title.unwrap_or(here(error)));
             }
         }
+        title.map_or(Ok(()), Err)?;
         ensure!(!fields.is_empty(), Input, "the list holds no field");
-        // Of two rows for one field, one with a point is kept.
-        fields.sort_by_key(|entry: &SurveyField| {
-            (-entry.field.discriminant(), entry.twist.is_none())
-        });
-        fields.dedup_by_key(|entry| entry.field);
-        Ok(fields)
+        Ok(in_order(fields))
     }
 
     fn parse_row(
         &self,
-        cells: &[&str],
+        line: &str,
         columns: Option<&Columns>,
         fields: &mut Vec<SurveyField>,
     ) -> Result<()> {
         let qualifying = |text: &str| {
-            let field: QuadraticField = text.parse()?;
-            self.require_qualifies(field).map(|()| field)
+            let field: QuadraticField = whole(text).parse()?;
+            require_qualifies(self.lines.curve(), &self.primes, field).map(|()| field)
         };
-        let Some(Columns { d, twist_x, count }) = columns else {
-            let mut listed = cells.iter().filter(|cell| !cell.is_empty());
-            return listed
+        let cells = cells(line, columns.map_or_else(|| separator(line), |table| table.separator));
+        let mut filled = cells.iter().filter(|cell| !cell.is_empty()).peekable();
+        let (Some(Columns { d, twist_x, count, .. }), Some(_)) = (columns, filled.peek()) else {
+            return filled
                 .try_for_each(|cell| qualifying(cell).map(|field| fields.push(field.into())));
         };
         if let Some(extra) = cells.iter().skip(*count).find(|cell| !cell.is_empty()) {
@@ -118,7 +126,7 @@ impl Survey {
         let cell = |index: usize| cells.get(index).filter(|cell| !cell.is_empty());
         let field = qualifying(cell(*d).ok_or_else(|| error!(Input, "the row has no D"))?)?;
         fields.push(match twist_x.and_then(cell) {
-            Some(x) => TwistPoint::parse(self.lines.curve(), field, x)?.into(),
+            Some(x) => TwistPoint::parse(self.lines.curve(), field, whole(x))?.into(),
             None => field.into(),
         });
         Ok(())

@@ -1,9 +1,32 @@
 //! Surveys: the shadow lines of one curve over many fields.
 
+mod check;
+mod chi_squared;
+mod coverage;
+mod export;
 mod field_list;
+mod file;
+mod header;
+mod merge;
+mod plan;
+mod plot;
+mod reader;
 mod record;
+mod resume;
 mod run;
+mod statistics;
+mod store;
+mod table;
+mod text;
 
+pub use check::{SurveyCheck, SurveyProblem};
+pub use chi_squared::ChiSquared;
+pub use coverage::{Coverage, Shard};
+pub use export::ExportFormat;
 pub use field_list::SurveyField;
+pub use file::SurveyFile;
+pub use header::SurveyHeader;
+pub use plan::SurveyPlan;
 pub use record::{Line, Outcome, Record};
-pub use run::Survey;
+pub use run::{Progress, Survey};
+pub use statistics::{ClassCount, Distribution, Sample, Statistics};

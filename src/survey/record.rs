@@ -1,5 +1,7 @@
 //! What a survey says of one (D, p). Its JSON form is one line of a survey file.
 
+use std::fmt;
+
 use rug::Rational;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +21,44 @@ pub struct Record {
     /// What came of them.
     #[serde(flatten)]
     pub outcome: Outcome,
+}
+
+/// What a line is about. A file has one line for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Key {
+    pub field: QuadraticField,
+    pub p: u64,
+}
+
+impl Key {
+    /// Lines are in increasing order of this.
+    pub fn position(self) -> (i64, u64) {
+        (-self.field.discriminant(), self.p)
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "D = {}, p = {}", self.field.discriminant(), self.p)
+    }
+}
+
+impl Record {
+    pub(super) const KEYS: &str =
+        "D p status reason twist_x class_number slope receptacle_slope locally_divisible";
+
+    pub(super) fn key(&self) -> Key {
+        Key { field: self.field, p: self.p }
+    }
+
+    pub(super) fn is_failed(&self) -> bool {
+        matches!(self.outcome, Outcome::Failed { .. })
+    }
+
+    /// Of two records with one key. A failure claims nothing.
+    pub(super) fn contradicts(&self, other: &Record) -> bool {
+        self != other && !self.is_failed() && !other.is_failed()
+    }
 }
 
 /// What came of one field and one prime.

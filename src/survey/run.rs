@@ -1,5 +1,7 @@
 //! Computing the records of a survey.
 
+use std::ops::Range;
+
 use super::{Line, Outcome, Record, SurveyField};
 use crate::engine::Engine;
 use crate::error::{ErrorKind, Result, ensure};
@@ -8,7 +10,7 @@ use crate::padic::check_precision;
 use crate::quadratic::QuadraticField;
 use crate::shadow::{Receptacle, ShadowLines, Sums};
 
-/// A job has about this cost, in the units of [`SurveyField::cost`]: some milliseconds. So cheap
+/// A job has about this cost, in the units of [`Survey::cost`]: some milliseconds. So cheap
 /// fields fill the kernels' lanes together, and a costly one is saved as soon as it is done.
 const JOB_COST: f64 = 1e9;
 
@@ -19,8 +21,42 @@ const JOB_FIELDS: usize = 160;
 pub struct Survey {
     pub(super) lines: ShadowLines,
     /// In increasing order.
-    pub(super) primes: Vec<Heights>,
+    pub(super) primes: Vec<u64>,
+    /// At each of them.
+    pub(super) heights: Vec<Heights>,
     pub(super) precision: u32,
+}
+
+/// How far one call has come. Work that an earlier call saved does not count.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The fields that are finished.
+    pub done: usize,
+    /// The fields that the call has to do.
+    pub total: usize,
+    /// The finished part of the estimated cost, from 0 to 1. Later fields cost more, so this, and
+    /// not `done`, grows evenly with time.
+    pub fraction: f64,
+}
+
+/// Adds up finished work.
+pub(super) struct Meter {
+    progress: Progress,
+    cost: f64,
+}
+
+impl Meter {
+    pub fn new(total: usize, cost: f64) -> Meter {
+        Meter { progress: Progress { done: 0, total, fraction: 0.0 }, cost }
+    }
+
+    pub fn advance(&mut self, fields: usize, cost: f64) -> Progress {
+        let Progress { done, total, fraction } = &mut self.progress;
+        *done += fields;
+        *fraction = if done == total { 1.0 } else { (*fraction + cost / self.cost).min(1.0) };
+        self.progress
+    }
 }
 
 /// An error that concerns one field becomes its outcome. Cancellation ends the survey.
@@ -39,9 +75,8 @@ impl Survey {
         let mut primes = primes.to_vec();
         primes.sort_unstable();
         primes.dedup();
-        let primes =
-            primes.into_iter().map(|p| Heights::new(lines.curve(), p)).collect::<Result<_>>()?;
-        Ok(Survey { lines, primes, precision })
+        let heights = primes.iter().map(|&p| Heights::new(lines.curve(), p));
+        Ok(Survey { heights: heights.collect::<Result<_>>()?, lines, primes, precision })
     }
 
     /// The curve and the basis.
@@ -49,54 +84,48 @@ impl Survey {
         &self.lines
     }
 
-    pub(super) fn split_primes(&self, field: QuadraticField) -> impl Iterator<Item = &Heights> {
-        self.primes.iter().filter(move |heights| field.symbol(heights.p()) == 1)
+    fn split_primes(&self, field: QuadraticField) -> impl Iterator<Item = &Heights> {
+        self.heights.iter().filter(move |heights| field.symbol(heights.p()) == 1)
     }
 
     /// The relative cost of a field: N·|D|^1.5 for its twist point, and a little for its heights.
-    pub(super) fn cost(&self, entry: &SurveyField, conductor: f64) -> f64 {
+    fn cost(&self, entry: &SurveyField, conductor: f64) -> f64 {
         let size = -entry.field.discriminant() as f64;
         let search = if entry.twist.is_some() { 0.0 } else { conductor * size.powf(1.5) };
         search + 300.0 * f64::from(self.precision).powi(2) * self.primes.len() as f64
     }
 
-    /// One record for each field and each prime that splits in it, in order of |D| and then p.
-    pub fn records(&self, fields: &[SurveyField], engine: &Engine) -> Result<Vec<Record>> {
-        let mut records = Vec::new();
-        self.run(fields, engine, |finished| {
-            records.extend(finished);
-            Ok(())
-        })?;
-        records.sort_by_key(|record| (-record.field.discriminant(), record.p));
-        Ok(records)
-    }
-
-    /// Hands the records to `receive` on the calling thread, a few whole fields at a time, as they
-    /// are finished. An error from `receive` stops the survey.
+    /// Computes `fields`, which qualify and are in order. As each run of them is finished, `receive`
+    /// gets its place and its records, on the calling thread. The first run is empty, and comes
+    /// before any work. An error from `receive` stops the survey.
     pub(super) fn run(
         &self,
         fields: &[SurveyField],
         engine: &Engine,
-        receive: impl FnMut(Vec<Record>) -> Result<()>,
+        mut receive: impl FnMut(Range<usize>, Vec<Record>, Progress) -> Result<()>,
     ) -> Result<()> {
-        for entry in fields {
-            self.require_qualifies(entry.field)?;
-            entry.twist.iter().try_for_each(|twist| twist.require_curve(self.lines.curve()))?;
-        }
         if fields.iter().any(|entry| entry.twist.is_none()) {
             self.lines.twists.prepare(engine)?;
         }
         let conductor = self.lines.curve().conductor()?.to_f64();
-        let (mut cost, mut count) = (0.0, 0);
-        let jobs = fields.split_inclusive(|entry| {
-            (cost, count) = (cost + self.cost(entry, conductor), count + 1);
-            let full = cost >= JOB_COST || count == JOB_FIELDS;
-            if full {
-                (cost, count) = (0.0, 0);
+        let (mut jobs, mut start, mut cost) = (Vec::new(), 0, 0.0);
+        for (entry, end) in fields.iter().zip(1..) {
+            cost += self.cost(entry, conductor);
+            if cost >= JOB_COST || end - start == JOB_FIELDS || end == fields.len() {
+                jobs.push((start..end, cost));
+                (start, cost) = (end, 0.0);
             }
-            full
-        });
-        engine.stream(&jobs.collect::<Vec<_>>(), |job| self.compute(job, engine), receive)
+        }
+        let mut meter = Meter::new(fields.len(), jobs.iter().map(|job| job.1).sum());
+        receive(0..0, Vec::new(), meter.advance(0, 0.0))?;
+        engine.stream(
+            &jobs,
+            |job| Ok((job.clone(), self.compute(&fields[job.0.clone()], engine)?)),
+            |((place, cost), records)| {
+                let progress = meter.advance(place.len(), cost);
+                receive(place, records, progress)
+            },
+        )
     }
 
     /// `None` for a twist of rank above one.
@@ -116,18 +145,18 @@ impl Survey {
         let (mut records, mut ready) = (Vec::new(), Vec::new());
         for entry in fields {
             let field = entry.field;
-            match recorded(self.sums(entry, engine))?
-                .and_then(|sums| sums.ok_or(Outcome::TwistRankAboveOne))
-            {
-                Ok(sums) => ready.push(sums),
-                Err(outcome) => records.extend(self.split_primes(field).map(|heights| Record {
-                    field,
-                    p: heights.p(),
-                    outcome: outcome.clone(),
-                })),
-            }
+            let outcome = match recorded(self.sums(entry, engine))? {
+                Ok(Some(sums)) => {
+                    ready.push(sums);
+                    continue;
+                }
+                Ok(None) => Outcome::TwistRankAboveOne,
+                Err(failed) => failed,
+            };
+            let primes = self.split_primes(field).map(Heights::p);
+            records.extend(primes.map(|p| Record { field, p, outcome: outcome.clone() }));
         }
-        for heights in &self.primes {
+        for heights in &self.heights {
             let (p, precision) = (heights.p(), i64::from(self.precision));
             let batch: Vec<&Sums> =
                 ready.iter().filter(|sums| sums.twist.field().symbol(p) == 1).collect();
@@ -148,6 +177,7 @@ impl Survey {
                 records.push(Record { field: sums.twist.field(), p, outcome });
             }
         }
+        records.sort_by_key(|record| record.key().position());
         Ok(records)
     }
 }

@@ -3,12 +3,15 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use shadowline::{Backend, Curve, Engine, Heights, QuadraticField, Result, ShadowLines};
+use shadowline::{
+    Backend, Curve, Engine, ExportFormat, Heights, QuadraticField, Result, ShadowLines, Shard,
+};
 
 const EXAMPLES: &str = "\
 Examples:
   shadowline slope 389.a1 -p 5 -D -11
-  shadowline survey 389.a1 -p 5,7 --max-disc 1000
+  shadowline survey 389.a1 -p 5,7 --max-disc 1000 -o survey.jsonl
+  shadowline stats survey.jsonl --plot survey.svg
 
 Exit status: 0 success; 1 a computation or a check failed; 2 bad input or an unmet hypothesis.";
 
@@ -49,6 +52,12 @@ pub enum Command {
     E2(AtPrime),
     /// The slopes over many fields
     Survey(SurveyArguments),
+    /// Join the shards of a survey into one file
+    Merge(MergeArguments),
+    /// Verify each point of a survey file and recompute each slope, on the portable back end
+    Check(CheckArguments),
+    /// How the slopes of a survey file are distributed; also plots and exports
+    Stats(StatsArguments),
     /// Recompute the values published in the paper
     Selftest,
 }
@@ -168,7 +177,7 @@ pub struct FieldSource {
     /// Take every qualifying field with |D| up to X
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     pub max_disc: Option<u64>,
-    /// Take the fields of a list, or of a table with columns D and perhaps twist_x
+    /// Take the fields of a list, or of a table with columns D and perhaps twist_x; - is standard input
     #[arg(long, value_name = "FILE")]
     pub fields: Option<PathBuf>,
 }
@@ -192,4 +201,41 @@ pub struct SurveyArguments {
     pub precision: Precision,
     #[command(flatten)]
     pub basis: BasisArgument,
+    /// Save to this file as fields finish; running the command again resumes or extends it
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Do only part I of M parts of equal cost, with 0 <= I < M
+    #[arg(long, value_name = "I/M", allow_hyphen_values = true)]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+pub struct MergeArguments {
+    /// The files of all the shards, in any order
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Where the whole survey goes
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct CheckArguments {
+    /// A survey file
+    pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct StatsArguments {
+    /// A survey file
+    pub file: PathBuf,
+    /// Also draw the distributions
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Print the slopes instead, as csv, latex, gp or sage
+    #[arg(long, value_name = "FORMAT")]
+    pub export: Option<ExportFormat>,
+    /// Accept an unfinished file
+    #[arg(long)]
+    pub partial: bool,
 }

@@ -1,6 +1,6 @@
 //! How the program fails: a message and an exit status.
 
-use std::io;
+use std::io::{self, Write};
 
 use shadowline::ErrorKind;
 
@@ -14,6 +14,11 @@ pub enum Failure {
 }
 
 pub type Outcome = Result<(), Failure>;
+
+/// For what the user should know, though the command goes on.
+pub fn warn(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "warning: {message}");
+}
 
 impl From<shadowline::Error> for Failure {
     fn from(error: shadowline::Error) -> Failure {

@@ -4,9 +4,12 @@
 
 mod arguments;
 mod failure;
+mod files;
+mod progress;
 mod report;
 mod selftest;
 mod single;
+mod stats;
 mod survey;
 
 use std::io::{self, BufWriter, Write};
@@ -28,6 +31,9 @@ fn run(arguments: &Arguments, out: &mut impl Write) -> Outcome {
         Command::Sigma(arguments) => single::sigma(arguments, engine)?,
         Command::E2(arguments) => single::e2(arguments, engine)?,
         Command::Survey(arguments) => return survey::survey(arguments, engine, json, out),
+        Command::Merge(arguments) => return files::merge(arguments, json, out),
+        Command::Check(arguments) => return files::check(arguments, engine, json, out),
+        Command::Stats(arguments) => return stats::stats(arguments, json, out),
         Command::Selftest => return selftest::selftest(arguments, out),
     };
     report.print(json, out)

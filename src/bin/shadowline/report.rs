@@ -5,7 +5,7 @@ use std::io::Write;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
-use shadowline::{Curve, Point};
+use shadowline::{Curve, Point, Shard};
 
 use crate::failure::Outcome;
 
@@ -39,6 +39,11 @@ impl Report {
     pub fn basis(self, basis: &[Point; 2]) -> Report {
         self.text("basis", format_args!("P1 = {}, P2 = {}", basis[0], basis[1]))
             .json("basis", basis)
+    }
+
+    /// Nothing, for a whole survey.
+    pub fn shard(self, shard: Shard) -> Report {
+        if shard == Shard::WHOLE { self } else { self.both("shard", "shard", &shard) }
     }
 
     /// The rows of `part`, and its keys as one object.

@@ -1,13 +1,20 @@
 //! The `survey` command.
 
-use std::io::Write;
+use std::io::{self, Read, Write};
+use std::path::Path;
 
-use serde_json::json;
-use shadowline::{Engine, Outcome as Status, Record, Survey};
+use shadowline::{
+    Coverage, Engine, Outcome as Status, Record, Shard, Survey, SurveyField, SurveyHeader,
+    SurveyPlan,
+};
 
 use crate::arguments::SurveyArguments;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, warn};
+use crate::files::{failures, saved};
+use crate::progress::Bar;
 use crate::report::Report;
+
+const MAX_LIST_BYTES: u64 = 1 << 30;
 
 pub fn survey(
     arguments: &SurveyArguments,
@@ -17,44 +24,80 @@ pub fn survey(
 ) -> Outcome {
     let (curve, precision) = (arguments.curve.read()?, arguments.precision.digits);
     let survey = Survey::new(arguments.basis.lines(&curve, engine)?, &arguments.p, precision)?;
-    let fields = match &arguments.source.fields {
-        Some(path) => {
-            let refuse = |cause: String| Failure::Refused(format!("{}: {cause}", path.display()));
-            let text = std::fs::read_to_string(path).map_err(|error| refuse(error.to_string()))?;
-            survey.parse_fields(&text).map_err(|error| refuse(error.to_string()))?
-        }
-        None => survey.fields_up_to(arguments.source.max_disc.unwrap_or(0))?,
+    let coverage = match &arguments.source.fields {
+        Some(path) => Coverage::Listed(read_fields(&survey, path)?),
+        None => Coverage::UpTo(arguments.source.max_disc.unwrap_or(0)),
     };
-    let records = survey.records(&fields, engine)?;
-    let basis = survey.lines().basis();
-    if json {
-        let header = json!({
-            "format": "shadowline-survey", "version": 1, "curve": curve, "basis": basis, "precision": precision,
-        });
-        writeln!(out, "{header}")?;
-        for record in &records {
-            serde_json::to_writer(&mut *out, record)?;
-            writeln!(out)?;
-        }
-    } else {
-        Report::new(&curve).basis(&basis).print(false, out)?;
-        table(&records, out)?;
+    let plan = survey.plan(coverage, arguments.shard.unwrap_or(Shard::WHOLE))?;
+    let Some(path) = &arguments.output else { return print(&plan, engine, json, out) };
+    let mut bar = Bar::new();
+    let file = plan.save(path, engine, move |progress| bar.show(progress))?;
+    if file.header() != plan.header() {
+        let rest = if file.missing() > 0 { ", which is unfinished" } else { "" };
+        warn(format_args!(
+            "{} keeps its survey of {}{rest}",
+            path.display(),
+            file.header().coverage
+        ));
     }
-    match records.iter().filter(|record| matches!(record.outcome, Status::Failed { .. })).count() {
-        0 => Ok(()),
-        failed => Err(Failure::Failed(format!("{failed} of {} slopes failed", records.len()))),
-    }
+    saved(&file, path, json, out)
 }
 
-fn table(records: &[Record], out: &mut impl Write) -> Outcome {
-    writeln!(out, "\n{:>7} {:>4} {:>4}  slope", "D", "p", "h")?;
-    for record in records {
-        write!(out, "{:>7} {:>4} ", record.field.discriminant(), record.p)?;
-        match &record.outcome {
-            Status::Ok(line) => writeln!(out, "{:>4}  {}", line.class_number, line.slope)?,
-            Status::Failed { reason, .. } => writeln!(out, "      failed: {reason}")?,
-            _ => writeln!(out, "      none: the twist has rank above one")?,
-        }
+fn read_fields(survey: &Survey, path: &Path) -> Result<Vec<SurveyField>, Failure> {
+    let refuse = |cause: String| Failure::Refused(format!("{}: {cause}", path.display()));
+    let mut bytes = Vec::new();
+    let mut read = |source: &mut dyn Read| source.take(MAX_LIST_BYTES + 1).read_to_end(&mut bytes);
+    let size = match path.to_str() {
+        Some("-") => read(&mut io::stdin()),
+        _ => std::fs::File::open(path).and_then(|mut file| read(&mut file)),
+    };
+    if size.map_err(|error| refuse(error.to_string()))? as u64 > MAX_LIST_BYTES {
+        return Err(refuse("the limit on a list of fields is 1 GiB".into()));
     }
-    Ok(())
+    survey.parse_fields(bytes).map_err(|error| refuse(error.to_string()))
+}
+
+fn print(plan: &SurveyPlan, engine: &Engine, json: bool, out: &mut impl Write) -> Outcome {
+    let (mut bar, mut header, mut printed) = (Bar::new(), Some(plan.header()), Outcome::Ok(()));
+    let (mut all, mut failed) = (0, 0);
+    let computed = plan.stream(engine, |records, progress| {
+        all += records.len();
+        failed += records.iter().filter(|row| matches!(row.outcome, Status::Failed { .. })).count();
+        if printed.is_ok() && (header.is_some() || !records.is_empty()) {
+            printed = bar.suspend(|| {
+                header.take().map_or(Ok(()), |header| print_header(header, json, out))?;
+                records.iter().try_for_each(|record| print_record(record, json, out))?;
+                Ok(out.flush()?)
+            });
+        }
+        if printed.is_err() {
+            engine.cancel();
+        }
+        bar.show(progress);
+    });
+    printed?;
+    computed?;
+    failures(failed, all)
+}
+
+fn print_header(header: &SurveyHeader, json: bool, out: &mut impl Write) -> Outcome {
+    if json {
+        serde_json::to_writer(&mut *out, header)?;
+        return Ok(writeln!(out)?);
+    }
+    Report::new(&header.curve).basis(&header.basis).shard(header.shard).print(false, out)?;
+    Ok(writeln!(out, "\n{:>7} {:>4} {:>4}  slope", "D", "p", "h")?)
+}
+
+fn print_record(record: &Record, json: bool, out: &mut impl Write) -> Outcome {
+    if json {
+        serde_json::to_writer(&mut *out, record)?;
+        return Ok(writeln!(out)?);
+    }
+    write!(out, "{:>7} {:>4} ", record.field.discriminant(), record.p)?;
+    Ok(match &record.outcome {
+        Status::Ok(line) => writeln!(out, "{:>4}  {}", line.class_number, line.slope),
+        Status::Failed { reason, .. } => writeln!(out, "      failed: {reason}"),
+        _ => writeln!(out, "      none: the twist has rank above one"),
+    }?)
 }

@@ -1,0 +1,67 @@
+//! A survey with its fields chosen, and its records delivered in order.
+
+use std::collections::HashMap;
+
+use super::{Coverage, Progress, Record, Shard, Survey, SurveyField, SurveyHeader};
+use crate::engine::Engine;
+use crate::error::Result;
+
+/// A [`Survey`] together with the fields to run it on.
+///
+/// Its callbacks run on the calling thread. To stop from one, call [`Engine::cancel`].
+pub struct SurveyPlan<'a> {
+    pub(super) survey: &'a Survey,
+    pub(super) header: SurveyHeader,
+    /// Those of this shard, in order.
+    pub(super) fields: Vec<SurveyField>,
+}
+
+impl Survey {
+    /// Chooses one shard's fields, or with [`Shard::WHOLE`] all of them. It computes nothing yet.
+    pub fn plan(&self, coverage: Coverage, shard: Shard) -> Result<SurveyPlan<'_>> {
+        let bound = if let Coverage::UpTo(bound) = coverage { Some(bound) } else { None };
+        let (curve, primes) = (self.lines.curve().clone(), self.primes.clone());
+        let fields = coverage.into_fields(&curve, &primes)?;
+        let listed = || Coverage::Listed(fields.iter().map(|entry| entry.field.into()).collect());
+        let coverage = bound.map_or_else(listed, Coverage::UpTo);
+        let (basis, precision) = (self.lines.basis(), self.precision);
+        let header = SurveyHeader { curve, basis, precision, primes, coverage, shard };
+        Ok(SurveyPlan { survey: self, header, fields: shard.share(fields) })
+    }
+
+    /// One record for each field and each prime that splits in it, in order of |D| and then p.
+    pub fn records(&self, fields: &[SurveyField], engine: &Engine) -> Result<Vec<Record>> {
+        let mut records = Vec::new();
+        let plan = self.plan(Coverage::Listed(fields.to_vec()), Shard::WHOLE)?;
+        plan.stream(engine, |ready, _| records.extend(ready))?;
+        Ok(records)
+    }
+}
+
+impl SurveyPlan<'_> {
+    /// The parameters.
+    pub fn header(&self) -> &SurveyHeader {
+        &self.header
+    }
+
+    /// Hands the records to `receive` as they become ready, in order of |D| and then p.
+    ///
+    /// It is called once at the start and whenever work is finished, so often with no record.
+    pub fn stream(
+        &self,
+        engine: &Engine,
+        mut receive: impl FnMut(Vec<Record>, Progress),
+    ) -> Result<()> {
+        let (mut early, mut next) = (HashMap::new(), 0);
+        self.survey.run(&self.fields, engine, |place, records, progress| {
+            early.insert(place.start, (place.end, records));
+            let mut ready = Vec::new();
+            while let Some((end, records)) = early.remove(&next) {
+                next = end;
+                ready.extend(records);
+            }
+            receive(ready, progress);
+            Ok(())
+        })
+    }
+}

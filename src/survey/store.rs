@@ -1,0 +1,152 @@
+//! A survey file on disk: locked, and never in a state that loses a line.
+
+use std::ffi::OsString;
+use std::fs::{self, File, Metadata, OpenOptions, TryLockError};
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::file::{json_lines, read_all};
+use super::reader::Reading;
+use super::{SurveyFile, SurveyHeader};
+use crate::error::{Error, Result, ensure, error};
+
+/// Appended lines outlive the process at once. Syncing, against a power cut, is slow.
+const SYNC_INTERVAL: Duration = Duration::from_secs(2);
+
+/// The lock is on the file itself, so it ends with the process and leaves nothing behind.
+pub(super) struct Store {
+    /// With symbolic links resolved, so that a rename replaces the file and not a link to it.
+    path: PathBuf,
+    file: File,
+    synced: Instant,
+    /// After a failed append the file may end in part of a line, and nothing may follow that.
+    torn: bool,
+}
+
+fn cannot_write(cause: io::Error) -> Error {
+    error!(Io, "cannot write: {cause}; what was saved is kept, so run the command again")
+}
+
+fn cannot_open(cause: io::Error) -> Error {
+    error!(Input, "cannot open it for writing: {cause}")
+}
+
+fn for_appending() -> OpenOptions {
+    let mut options = File::options();
+    options.read(true).append(true);
+    options
+}
+
+#[cfg(unix)]
+fn is_same_file(first: &Metadata, second: &Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    (first.dev(), first.ino()) == (second.dev(), second.ino())
+}
+
+#[cfg(not(unix))]
+fn is_same_file(first: &Metadata, second: &Metadata) -> bool {
+    first.created().ok() == second.created().ok()
+}
+
+/// Only root may give a file away, and only a member may set its group, so those may fail.
+fn copy_access(from: &Metadata, to: &File) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(to, None, Some(from.gid()));
+        let _ = fchown(to, Some(from.uid()), None);
+    }
+    to.set_permissions(from.permissions())
+}
+
+impl Store {
+    /// Opens or creates the file, and changes nothing in it.
+    pub fn lock(path: &Path) -> Result<Store> {
+        let special = fs::metadata(path).is_ok_and(|found| !found.is_file());
+        ensure!(!special, Input, "a survey can be saved only in a regular file");
+        // The holder of the lock may replace the file between our opening and our locking it.
+        for _ in 0..8 {
+            let file = for_appending().create(true).open(path).map_err(cannot_open)?;
+            match file.try_lock() {
+                Ok(()) => {}
+                Err(TryLockError::WouldBlock) => break,
+                Err(TryLockError::Error(cause)) => {
+                    return Err(error!(Input, "its file system cannot lock it: {cause}"));
+                }
+            }
+            let path = fs::canonicalize(path).map_err(cannot_open)?;
+            let [held, named] = [file.metadata(), fs::metadata(&path)];
+            if is_same_file(&held.map_err(cannot_open)?, &named.map_err(cannot_open)?) {
+                return Ok(Store { path, file, synced: Instant::now(), torn: false });
+            }
+        }
+        Err(error!(Input, "it is in use by another process"))
+    }
+
+    fn bytes(&mut self) -> Result<Vec<u8>> {
+        self.file.rewind().map_err(cannot_open)?;
+        read_all(&self.file)
+    }
+
+    /// What the file holds, or `None` if that is no more than a start at writing `header`.
+    pub fn contents(&mut self, header: &SurveyHeader) -> Result<Option<SurveyFile>> {
+        let bytes = self.bytes()?;
+        if json_lines(&[header])?.starts_with(bytes.trim_ascii()) {
+            return Ok(None);
+        }
+        Reading::new(&bytes)?.rewritable().map(Some)
+    }
+
+    pub fn append(&mut self, lines: &[u8]) -> Result<()> {
+        ensure!(!self.torn, Io, "an earlier write failed");
+        let written = self.file.write_all(lines);
+        self.torn = written.is_err();
+        written.map_err(cannot_write)?;
+        if self.synced.elapsed() >= SYNC_INTERVAL {
+            self.file.sync_data().map_err(cannot_write)?;
+            self.synced = Instant::now();
+        }
+        Ok(())
+    }
+
+    /// Makes the file hold just `contents`. That needs no second copy where only its end changes.
+    pub fn set(&mut self, contents: &SurveyFile) -> Result<()> {
+        let (old, new) = (self.bytes()?, contents.to_bytes()?);
+        let changed = match new.strip_prefix(&old[..]) {
+            Some(rest) => self.file.write_all(rest),
+            None if old.starts_with(&new) => self.file.set_len(new.len() as u64),
+            None => self.replace(&new),
+        };
+        changed.and_then(|()| self.file.sync_data()).map_err(cannot_write)?;
+        // A run that was killed while it replaced the file has left this.
+        let _ = fs::remove_file(self.draft());
+        Ok(())
+    }
+
+    /// Only the holder of the lock uses this name.
+    fn draft(&self) -> PathBuf {
+        let mut name = OsString::from(".");
+        name.extend([self.path.file_name().unwrap_or_default(), ".shadowline-tmp".as_ref()]);
+        self.path.with_file_name(name)
+    }
+
+    fn replace(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let draft = self.draft();
+        let _ = fs::remove_file(&draft);
+        let mut file = for_appending().create_new(true).open(&draft)?;
+        let mut install = || {
+            // Locked before it takes the name, so that the name is never free.
+            file.try_lock()?;
+            copy_access(&self.file.metadata()?, &file)?;
+            file.write_all(bytes)?;
+            file.sync_all()?;
+            fs::rename(&draft, &self.path)
+        };
+        install().inspect_err(|_| drop(fs::remove_file(&draft)))?;
+        self.file = file;
+        // Not every system can sync a folder.
+        let _ = self.path.parent().map(|folder| File::open(folder)?.sync_all());
+        Ok(())
+    }
+}

@@ -1,0 +1,44 @@
+//! The cells of a table, as spreadsheets and people write them.
+
+/// What separates the cells of `line`: a tab, a semicolon, a comma or a bar, or else spaces.
+pub(super) fn separator(line: &str) -> Option<char> {
+    ['\t', ';', ',', '|'].into_iter().find(|&mark| line.contains(mark))
+}
+
+/// Splits where `is_mark` holds outside quotes, up to a `#` outside quotes.
+fn split_quoted(line: &str, is_mark: impl Fn(char) -> bool) -> Vec<&str> {
+    let (mut cells, mut start, mut end, mut inside) = (Vec::new(), 0, line.len(), false);
+    for (place, c) in line.char_indices() {
+        inside ^= c == '"';
+        if !inside && c == '#' {
+            end = place;
+            break;
+        } else if !inside && is_mark(c) {
+            cells.push(&line[start..place]);
+            start = place + c.len_utf8();
+        }
+    }
+    cells.push(&line[start..end]);
+    cells
+}
+
+/// The line before its comment.
+pub(super) fn uncommented(line: &str) -> &str {
+    match line.split_once('#') {
+        Some((start, _)) if start.contains('"') => split_quoted(line, |_| false)[0],
+        Some((start, _)) => start,
+        None => line,
+    }
+}
+
+/// The cells of a line, without their quotes and padding.
+pub(super) fn cells(line: &str, separator: Option<char>) -> Vec<&str> {
+    let mut cells = match separator {
+        Some(mark) if !line.contains('"') => line.split(mark).collect(),
+        Some(mark) => split_quoted(line, |c| c == mark),
+        None => split_quoted(line, char::is_whitespace),
+    };
+    cells.retain(|cell| separator.is_some() || !cell.is_empty());
+    let padding = |c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '\u{200b}');
+    cells.into_iter().map(|cell| cell.trim_matches(padding)).collect()
+}
