@@ -3,7 +3,7 @@
 use crate::lanes::{Limbs, MAX_WIDTH, Pair};
 use crate::montgomery::{Modulus, limbs_for, normalise};
 use crate::program::{Gate, Program};
-use crate::words;
+use crate::words::{self, Window};
 
 /// Vectors in a tile. They are independent, so the CPU overlaps their carry chains.
 const TILE: usize = 2;
@@ -19,7 +19,8 @@ type Step = (Gate<Place>, Place);
 
 struct Machine<V: Limbs> {
     v: V,
-    n: usize,
+    /// One for each limb.
+    windows: Vec<Window>,
     modulus: Modulus<V>,
     memory: Vec<V::Limb>,
 }
@@ -50,20 +51,25 @@ fn run_tiles<V: Limbs>(v: V, n: usize, program: &Program, inputs: &[u64], output
 
     let mut machine = Machine {
         v,
-        n,
+        windows: (0..n).map(|i| Window::new(i, V::RADIX, words)).collect(),
         modulus: Modulus::new(v, &program.modulus, n),
         memory: vec![v.splat(0); output(program.outputs()).start],
     };
-    let mut power = vec![0; words];
-    power[0] = 1;
-    machine.load(one, [&power[..]; MAX_WIDTH].into_iter());
-    words::shift_mod(&mut power, 2 * n * V::RADIX, &program.modulus);
-    machine.load(r_squared, [&power[..]; MAX_WIDTH].into_iter());
+    // R² is the Montgomery form of (2^RADIX)ⁿ, so binary powering makes it. The base waits in `one`.
+    let base = words::power_of_two((n + 1) * V::RADIX, &program.modulus);
+    machine.broadcast(r_squared, &base);
+    machine.broadcast(one, &base);
     for (index, constant) in program.constants.iter().enumerate() {
-        machine.load(shared(index), [&constant[..]; MAX_WIDTH].into_iter());
+        machine.broadcast(shared(index), constant);
     }
-    let set_up: Vec<Step> = (0..constants).map(shared).map(enter).collect();
+    let mut set_up = Vec::new();
+    for bit in (0..n.ilog2()).rev() {
+        set_up.push((Gate::Product([r_squared, r_squared]), r_squared));
+        set_up.extend((n >> bit & 1 == 1).then_some((Gate::Product([r_squared, one]), r_squared)));
+    }
+    set_up.extend((0..constants).map(shared).map(enter));
     machine.execute(&set_up, 1);
+    machine.broadcast(one, &words::power_of_two(0, &program.modulus));
 
     let mut steps: Vec<Step> = (0..program.inputs).map(input).map(enter).collect();
     for &(gate, target) in &program.steps {
@@ -78,15 +84,14 @@ fn run_tiles<V: Limbs>(v: V, n: usize, program: &Program, inputs: &[u64], output
     for (inputs, outputs) in tiles.zip(outputs.chunks_mut(TILE * V::WIDTH * written)) {
         for (vector, items) in inputs.chunks(V::WIDTH * read).enumerate() {
             for i in 0..program.inputs {
-                let residues = items.chunks(read).map(|item| &item[i * words..][..words]);
-                machine.load(input(i).advanced(vector), residues);
+                machine.load(input(i).advanced(vector), &items[i * words..], read);
             }
         }
         machine.execute(&steps, inputs.len().div_ceil(V::WIDTH * read));
         for (vector, items) in outputs.chunks_mut(V::WIDTH * written).enumerate() {
             items.fill(0);
             for i in 0..program.outputs() {
-                machine.store(output(i).advanced(vector), items, i * words, words, written);
+                machine.store(output(i).advanced(vector), &mut items[i * words..], written);
             }
             // Leaving Montgomery form gives a value up to M inclusive.
             for residue in items.chunks_mut(words) {
@@ -106,24 +111,30 @@ impl Place {
 }
 
 impl<V: Limbs> Machine<V> {
-    /// Puts one residue in each lane of a vector. Lanes left over get zero.
-    fn load<'a>(&mut self, place: Place, residues: impl Iterator<Item = &'a [u64]> + Clone) {
-        for i in 0..self.n {
-            let mut lanes = [0; MAX_WIDTH];
-            for (lane, residue) in lanes[..V::WIDTH].iter_mut().zip(residues.clone()) {
-                *lane = words::limb(residue, i, V::RADIX);
-            }
-            self.memory[place.start + i] = self.v.load(&lanes);
+    fn broadcast(&mut self, place: Place, residue: &[u64]) {
+        for (limb, window) in self.memory[place.start..].iter_mut().zip(&self.windows) {
+            *limb = self.v.splat(window.read(residue));
         }
     }
 
-    /// Writes each lane to `words` words at `offset` in its item, of which there is one every `step`.
-    fn store(&self, place: Place, items: &mut [u64], offset: usize, words: usize, step: usize) {
-        for i in 0..self.n {
-            let mut lanes = [0; MAX_WIDTH];
-            self.v.store(self.memory[place.start + i], &mut lanes);
-            for (item, lane) in items.chunks_mut(step).zip(lanes) {
-                words::place_limb(&mut item[offset..][..words], i, V::RADIX, lane);
+    /// Fills a vector from residues that start every `step` words. Lanes left over get zero.
+    fn load(&mut self, place: Place, residues: &[u64], step: usize) {
+        let mut lanes = [0; MAX_WIDTH];
+        for (limb, window) in self.memory[place.start..].iter_mut().zip(&self.windows) {
+            for (lane, residue) in lanes[..V::WIDTH].iter_mut().zip(residues.chunks(step)) {
+                *lane = window.read(residue);
+            }
+            *limb = self.v.load(&lanes);
+        }
+    }
+
+    /// The inverse of `load`, into words that are zero.
+    fn store(&self, place: Place, residues: &mut [u64], step: usize) {
+        let mut lanes = [0; MAX_WIDTH];
+        for (&limb, window) in self.memory[place.start..].iter().zip(&self.windows) {
+            self.v.store(limb, &mut lanes);
+            for (&lane, residue) in lanes[..V::WIDTH].iter().zip(residues.chunks_mut(step)) {
+                window.write(residue, lane);
             }
         }
     }
@@ -134,7 +145,7 @@ impl<V: Limbs> Machine<V> {
         let (limb, column) = (v.splat(0), v.widen(v.splat(0)));
         macro_rules! sizes {
             ($($n:literal)*) => {
-                match self.n {
+                match self.windows.len() {
                     $($n => v.enable(
                         #[inline(always)]
                         || self.apply(steps, vectors, &mut [column; $n], &mut [limb; $n]),

@@ -2,10 +2,10 @@
 //!
 //! With n limbs, R = 2^(RADIX·n) ≥ 16M, and every register is at most 3M. A reduction takes t to
 //! less than t/R + M, so one product gives under 1.57M and two give under 2.13M. A constant is
-//! under 1.07M, so a product plus a constant is under 2.64M.
+//! under 1.07M, as is R² when it enters, so a product plus a constant is under 2.64M.
 
 use crate::lanes::Limbs;
-use crate::words;
+use crate::words::Window;
 
 /// The bits by which R exceeds the modulus.
 const SLACK: usize = 4;
@@ -33,7 +33,7 @@ impl<V: Limbs> Modulus<V> {
         }
         let (mut limbs, mut ceiling) = (Vec::with_capacity(n), Vec::with_capacity(n));
         for i in 0..n {
-            let limb = words::limb(modulus, i, V::RADIX);
+            let limb = Window::new(i, V::RADIX, modulus.len()).read(modulus);
             limbs.push(v.splat(limb));
             // The top limb borrows R itself, which `negate` drops again.
             ceiling.push(v.widen(v.splat(3 * limb + base - u64::from(i > 0))));

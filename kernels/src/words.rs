@@ -29,33 +29,52 @@ pub(crate) fn add_mod(a: &mut [u64], b: &[u64], modulus: &[u64]) {
     }
 }
 
-/// Multiplies `a` by 2^`shift`.
-pub(crate) fn shift_mod(a: &mut [u64], shift: usize, modulus: &[u64]) {
-    let mut copy = a.to_vec();
-    for _ in 0..shift {
-        copy.copy_from_slice(a);
-        add_mod(a, &copy, modulus);
+/// 2^`exponent` modulo `modulus`, by doubling from the top bit of the modulus on.
+pub(crate) fn power_of_two(exponent: usize, modulus: &[u64]) -> Vec<u64> {
+    let start = exponent.min(bit_length(modulus) - 1);
+    let mut power = vec![0; modulus.len()];
+    power[start / 64] = 1 << (start % 64);
+    let mut copy = power.clone();
+    for _ in start..exponent {
+        copy.copy_from_slice(&power);
+        add_mod(&mut power, &copy, modulus);
     }
+    power
 }
 
-/// Limb `index` of `words`, in base 2^`radix`.
-#[inline(always)]
-pub(crate) fn limb(words: &[u64], index: usize, radix: usize) -> u64 {
-    let word = |i: usize| u128::from(words.get(i).copied().unwrap_or(0));
-    let start = index * radix;
-    let window = word(start / 64) | word(start / 64 + 1) << 64;
-    (window >> (start % 64)) as u64 & ((1 << radix) - 1)
+/// Where one limb lies among the words of a residue.
+#[derive(Clone, Copy)]
+pub(crate) struct Window {
+    /// The two words that it may touch. One beyond the residue is replaced by the last, and masked.
+    words: [usize; 2],
+    masks: [u64; 2],
+    shift: u32,
 }
 
-/// The inverse of [`limb`], on words that start as zero.
-#[inline(always)]
-pub(crate) fn place_limb(words: &mut [u64], index: usize, radix: usize, limb: u64) {
-    let start = index * radix;
-    let window = u128::from(limb) << (start % 64);
-    if let Some(word) = words.get_mut(start / 64) {
-        *word |= window as u64;
+impl Window {
+    /// Limb `index` in base 2^`radix`, of a residue of `length` words.
+    pub(crate) fn new(index: usize, radix: usize, length: usize) -> Window {
+        let (word, shift) = (index * radix / 64, (index * radix % 64) as u32);
+        let bits = ((1u128 << radix) - 1) << shift;
+        Window {
+            words: [word, word + 1].map(|word| word.min(length - 1)),
+            masks: [0, 1].map(|i| if word + i < length { (bits >> (64 * i)) as u64 } else { 0 }),
+            shift,
+        }
     }
-    if let Some(word) = words.get_mut(start / 64 + 1) {
-        *word |= (window >> 64) as u64;
+
+    #[inline(always)]
+    pub(crate) fn read(self, residue: &[u64]) -> u64 {
+        // The two parts occupy different bits, so one rotation puts both in place.
+        let [low, high] = [0, 1].map(|i| residue[self.words[i]] & self.masks[i]);
+        (low | high).rotate_right(self.shift)
+    }
+
+    /// Sets the limb, in a residue where it is zero.
+    #[inline(always)]
+    pub(crate) fn write(self, residue: &mut [u64], limb: u64) {
+        for i in [0, 1] {
+            residue[self.words[i]] |= limb.rotate_left(self.shift) & self.masks[i];
+        }
     }
 }
