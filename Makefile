@@ -1,7 +1,7 @@
 CARGO ?= cargo
 PROGRAM = target/release/shadowline
 
-.PHONY: all tools pari demo test test-oracles lint bench labels
+.PHONY: all tools pari demo test test-oracles test-avx512 lint bench labels
 
 all: tools
 	$(CARGO) build --release --locked
@@ -23,6 +23,9 @@ test: tools
 # These need PARI/GP and the reference folder: ../shared, or SHADOWLINE_SHARED.
 test-oracles: tools pari
 	$(CARGO) test --locked --tests -- --ignored
+
+test-avx512: tools
+	scripts/test-avx512
 
 lint: tools
 	$(CARGO) fmt --all --check
