@@ -81,6 +81,13 @@ fn e2_and_the_cyclotomic_height_agree_with_pari() {
 }
 
 #[test]
+fn a_height_does_not_need_the_factors_of_the_discriminant() {
+    // From PARI. The discriminant has a composite factor of 42 digits.
+    let height = last_value("height [1,0,1,1000000000000037,0] -p 7 -n 4 --point (0,0)");
+    assert_eq!(height, "6*7 + 4*7^2 + 7^3 + O(7^4)");
+}
+
+#[test]
 fn output_is_the_same_on_every_back_end_and_thread_count() {
     let arguments = "survey 709.a1 -p 3,5,7 -n 30 --max-disc 900 --json";
     let expected = output(&format!("{arguments} --backend portable --threads 1"));
@@ -123,6 +130,10 @@ fn bad_input_is_refused_with_its_cause() {
         ("e2 389.a1 -p 4294967311", "limit on p"),
         ("height 389.a1 -p 5 --point (0,0) --character anticyclotomic", "give -D"),
         ("height 389.a1 -p 5 -D -19 --point (1/4,-1/2+1/8*sqrt(-11))", "do not lie in Q(√-19)"),
+        (
+            "height [0,0,1,100000000000000000039,0] -p 1381 -D -3 --point (0,0) --steps -n 1",
+            "digits",
+        ),
         ("height 389.a1 -p 5 -D -11 --point O --steps", "infinite order"),
     ] {
         let run = run(arguments);

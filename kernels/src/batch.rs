@@ -119,10 +119,10 @@ impl<V: Limbs> Machine<V> {
 
     /// Fills a vector from residues that start every `step` words. Lanes left over get zero.
     fn load(&mut self, place: Place, residues: &[u64], step: usize) {
-        let mut lanes = [0; MAX_WIDTH];
+        let (mut lanes, used) = ([0; MAX_WIDTH], residues.len().div_ceil(step));
         for (limb, window) in self.memory[place.start..].iter_mut().zip(&self.windows) {
-            for (lane, residue) in lanes[..V::WIDTH].iter_mut().zip(residues.chunks(step)) {
-                *lane = window.read(residue);
+            for (i, lane) in lanes[..used].iter_mut().enumerate() {
+                *lane = window.read(&residues[i * step..]);
             }
             *limb = self.v.load(&lanes);
         }
@@ -130,11 +130,11 @@ impl<V: Limbs> Machine<V> {
 
     /// The inverse of `load`, into words that are zero.
     fn store(&self, place: Place, residues: &mut [u64], step: usize) {
-        let mut lanes = [0; MAX_WIDTH];
+        let (mut lanes, used) = ([0; MAX_WIDTH], residues.len().div_ceil(step));
         for (&limb, window) in self.memory[place.start..].iter().zip(&self.windows) {
             self.v.store(limb, &mut lanes);
-            for (&lane, residue) in lanes[..V::WIDTH].iter().zip(residues.chunks_mut(step)) {
-                window.write(residue, lane);
+            for (i, &lane) in lanes[..used].iter().enumerate() {
+                window.write(&mut residues[i * step..], lane);
             }
         }
     }

@@ -1,5 +1,7 @@
 //! A finished circuit: straight-line code over constants and registers.
 
+use std::convert::Infallible;
+
 /// One step of a program. Each costs a single Montgomery reduction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Gate<T> {
@@ -78,6 +80,17 @@ impl Program {
     /// # Panics
     /// If `inputs` does not hold a whole number of items.
     pub fn evaluate<R: Ring>(&self, ring: &R, inputs: &[R::Element]) -> Vec<R::Element> {
+        let Ok(outputs) = self.try_evaluate(ring, inputs, || Ok::<(), Infallible>(()));
+        outputs
+    }
+
+    /// The same, but asks `proceed` before each gate, since one gate can take seconds.
+    pub fn try_evaluate<R: Ring, E>(
+        &self,
+        ring: &R,
+        inputs: &[R::Element],
+        proceed: impl Fn() -> Result<(), E>,
+    ) -> Result<Vec<R::Element>, E> {
         assert_eq!(inputs.len() % self.inputs, 0, "a partial item");
         let first = self.constants.len();
         let mut slots: Vec<R::Element> = self.constants.iter().map(|c| ring.constant(c)).collect();
@@ -86,6 +99,7 @@ impl Program {
         for item in inputs.chunks(self.inputs) {
             slots[first..first + self.inputs].clone_from_slice(item);
             for &(gate, target) in &self.steps {
+                proceed()?;
                 slots[target] = ring.reduce(match gate.map(|slot| &slots[slot]) {
                     Gate::Product([a, b]) => ring.product(a, b),
                     Gate::ProductPlus([a, b, c]) => ring.sum(ring.product(a, b), c),
@@ -97,6 +111,6 @@ impl Program {
             }
             outputs.extend(self.outputs.iter().map(|&slot| slots[slot].clone()));
         }
-        outputs
+        Ok(outputs)
     }
 }

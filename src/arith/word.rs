@@ -48,10 +48,12 @@ pub(crate) fn kronecker(a: i64, n: u64) -> i64 {
 
 /// The root in 0..=(p − 1)/2 of a square modulo an odd prime, by Cipolla's method.
 pub(crate) fn sqrt_mod(square: u64, p: u64) -> u64 {
-    let shifts = (0..p).map(|t| (t, (t * t + p - square) % p));
-    let Some((t, d)) = shifts.into_iter().find(|&(_, d)| kronecker(d as i64, p) < 0) else {
+    if square == 0 {
         return 0;
-    };
+    }
+    let mut shifts = (0..p).map(|t| (t, (t * t + p - square) % p));
+    let non_square = shifts.find(|&(_, d)| kronecker(d as i64, p) < 0);
+    let (t, d) = non_square.expect("about half of the shifts are not squares");
     let multiply = |(a, b): (u64, u64), (x, y): (u64, u64)| {
         ((a * x % p + b * y % p * d) % p, (a * y % p + b * x) % p)
     };
@@ -125,7 +127,7 @@ mod tests {
     #[test]
     fn roots_and_inverses_are_right() {
         for p in [3, 5, 7, 17, 97, 257, 4_294_967_291] {
-            for x in (0..=p / 2).rev().take(200) {
+            for x in (1..=p / 2).rev().take(200).chain([0]) {
                 assert_eq!(sqrt_mod(x * x % p, p), x);
                 assert!(x == 0 || inverse_mod(x, p) * x % p == 1);
             }

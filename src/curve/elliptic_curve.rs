@@ -8,6 +8,7 @@ use super::minimal::{Change, minimal_model};
 use super::{BadPrime, Model};
 use crate::arith::factor;
 use crate::error::{Result, ensure};
+use crate::quadratic::{QuadraticNumber, Scalar};
 
 const MAX_COEFFICIENT_DIGITS: u32 = 1000;
 
@@ -15,7 +16,7 @@ struct Data {
     given: [Rational; 5],
     minimal: Model,
     change: Change,
-    /// Found when first needed, since E2 and σ do not need the discriminant's factors.
+    /// Found when first needed, since heights do not need all the discriminant's factors.
     bad_primes: OnceLock<Result<Vec<BadPrime>>>,
 }
 
@@ -76,11 +77,29 @@ impl Curve {
         &self.0.change
     }
 
+    fn local_data(&self, n: &Integer, what: &str) -> Result<Vec<BadPrime>> {
+        let primes = factor(n, what)?.into_iter();
+        Ok(primes.map(|prime| BadPrime::new(self.minimal(), prime)).collect())
+    }
+
     pub(crate) fn bad_primes(&self) -> Result<&[BadPrime]> {
-        let found = self.0.bad_primes.get_or_init(|| {
-            let primes = factor(&self.minimal().discriminant, "the discriminant")?;
-            Ok(primes.into_iter().map(|prime| BadPrime::new(self.minimal(), prime)).collect())
-        });
-        found.as_deref().map_err(Clone::clone)
+        let find = || self.local_data(&self.minimal().discriminant, "the discriminant");
+        self.0.bad_primes.get_or_init(find).as_deref().map_err(Clone::clone)
+    }
+
+    /// Some bad primes, among them all where the point with this x on the minimal model is singular.
+    /// F(x) and f_3(x) both vanish there, so the rest of the discriminant is not factored.
+    pub(crate) fn singular_primes(&self, x: &QuadraticNumber) -> Result<Vec<BadPrime>> {
+        let model = self.minimal();
+        let values = [x.polynomial(&model.cubic), x.polynomial(&model.third_division_polynomial())];
+        let common =
+            values.iter().fold(model.discriminant.clone(), |common, value| match value.field() {
+                None => common.gcd(value.rational_part().numer()),
+                Some(field) => {
+                    let [u, v, _] = value.over_integers(field);
+                    common.gcd(&field.norm(&u, &v))
+                }
+            });
+        self.local_data(&common, "the part of the discriminant where the point is singular")
     }
 }

@@ -10,7 +10,7 @@
 use rug::{Integer, Rational};
 
 use super::Heights;
-use crate::curve::{Curve, Point};
+use crate::curve::{BadPrime, Model, Point};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::padic::{Padic, Residues, Weight, power, remove, to_precision};
@@ -25,13 +25,15 @@ pub(crate) struct ExactPart {
 }
 
 impl ExactPart {
-    /// From x = (u + vω)/w on the minimal model, with no common factor and w > 0.
+    /// From x = (u + vω)/w on the minimal model, with no common factor and w > 0. The bad
+    /// primes must include those where the point is singular.
     pub fn new(
-        curve: &Curve,
+        model: &Model,
+        bad_primes: &[BadPrime],
         field: QuadraticField,
         class_number: u64,
         [u, v, w]: [Integer; 3],
-    ) -> Result<ExactPart> {
+    ) -> ExactPart {
         // δ = (w)/𝔤 with 𝔤 = (u + vω, w). As u + vω has no rational factor in common with w, the
         // norm of 𝔤 is gcd(N(u + vω), w). Without its ramified part, which λ kills, 𝔤 is a square.
         let mut ideals = IdealLogs::default();
@@ -44,8 +46,7 @@ impl ExactPart {
         }
 
         let x = [(u << 1u32) + &v * (field.discriminant() & 1), v, w << 1u32];
-        let model = curve.minimal();
-        for bad in curve.bad_primes()? {
+        for bad in bad_primes {
             if bad.tamagawa == 1 || field.big_symbol(&bad.prime) != 1 {
                 continue;
             }
@@ -67,7 +68,7 @@ impl ExactPart {
                 }
             }
         }
-        Ok(ExactPart { field, x, ideals })
+        ExactPart { field, x, ideals }
     }
 
     /// The factors p in the denominator, which an embedding must supply beyond the ring's digits.
@@ -130,8 +131,15 @@ impl Heights {
     ) -> Result<Option<ExactPart>> {
         field.require_split_p(self.p())?;
         QuadraticNumber::common_field([Some(field), point.field()])?;
-        let abscissa = point.minimal.as_ref().map(|[x, _]| x.over_integers(field));
-        abscissa.map(|x| ExactPart::new(&self.curve, field, field.class_number(), x)).transpose()
+        let Some([x, _]) = &point.minimal else { return Ok(None) };
+        let (model, primes) = (self.curve.minimal(), self.curve.singular_primes(x)?);
+        Ok(Some(ExactPart::new(
+            model,
+            &primes,
+            field,
+            field.class_number(),
+            x.over_integers(field),
+        )))
     }
 
     pub(super) fn anticyclotomic(

@@ -46,9 +46,10 @@ fn kernel_polynomial(model: &Model, p: u64, digits: u32, engine: &Engine) -> Res
     let value = Ladder::new(&mut circuit, b, point).division_value(p);
     let program = circuit.finish(&[value]);
     let run = |ring: &Residues, divisor: Option<&Divisor>| {
-        program.evaluate(&Polynomials { ring, divisor }, &[vec![0.into(), 1.into()]]).swap_remove(0)
+        let (ring, w) = (Polynomials { ring, divisor }, vec![0.into(), 1.into()]);
+        program.try_evaluate(&ring, &[w], || engine.check()).map(|mut values| values.swap_remove(0))
     };
-    let expanded = (p <= EXPANDED_UP_TO).then(|| run(&full, None));
+    let expanded = (p <= EXPANDED_UP_TO).then(|| run(&full, None)).transpose()?;
 
     let degree = p as usize / 2;
     let mut g = vec![Integer::new(); degree];
@@ -59,7 +60,7 @@ fn kernel_polynomial(model: &Model, p: u64, digits: u32, engine: &Engine) -> Res
         engine.check()?;
         let dividend = match &expanded {
             Some(expanded) => expanded.iter().map(|c| ring.reduce(c)).collect(),
-            None => run(&ring, Some(&Divisor::new(&ring, ring.product(&g, &g), 4 * degree))),
+            None => run(&ring, Some(&Divisor::new(&ring, ring.product(&g, &g), 4 * degree)))?,
         };
         let divisor = Divisor::new(&ring, g.clone(), dividend.len().max(2 * degree));
         let times = |a: &[Integer], b: &[Integer]| divisor.divide(ring.product(a, b)).1;

@@ -16,7 +16,7 @@ impl Heights {
         let Some([x, _]) = point.rational("a point for the cyclotomic height")? else {
             return Ok(Padic::zero(self.p(), precision.into()));
         };
-        let bad_primes = self.curve.bad_primes()?;
+        let bad_primes = &self.curve.singular_primes(&x.clone().into())?;
         to_precision(precision, 0, |digits| {
             let kernel = self.kernel(digits, engine)?;
             let ring = &kernel.logs.ring;

@@ -71,8 +71,11 @@ impl Heights {
         };
 
         let size = point.minimal.as_ref().ok_or_else(torsion)?[0].over_integers(field);
-        let size = size.iter().map(Integer::significant_bits).max().unwrap_or(0) + 2;
+        let size = size.iter().map(Integer::significant_bits).max().unwrap_or(0);
+        // The canonical height exceeds the naive one by at most about the size of the curve.
+        let size = size + self.curve.minimal().scale_bits();
         let afford = |multiplier: u64| {
+            engine.check()?;
             let digits = (multiplier as f64).powi(2) * class_number as f64 * f64::from(size) * 0.3;
             ensure!(
                 digits <= MAX_DIGITS,

@@ -74,7 +74,7 @@ impl Residues {
             });
             Ok(match outputs.flatten() {
                 Some(limbs) => limbs.chunks(words).map(|words| self.constant(words)).collect(),
-                None => program.evaluate(self, inputs),
+                None => program.try_evaluate(self, inputs, || engine.check())?,
             })
         })?;
         Ok(outputs.into_iter().flatten().collect())

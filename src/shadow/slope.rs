@@ -73,7 +73,7 @@ impl ShadowLines {
                 ensure!(
                     are_independent(curve, &basis)?,
                     Input,
-                    "the basis points {first} and {second} are dependent"
+                    "the basis points {first} and {second} are dependent, as far as their heights show"
                 );
                 basis
             }
@@ -161,7 +161,8 @@ impl ShadowLines {
 
     /// P1 + S and P2 + S, and with `check` also P1 + P2 + S.
     pub(crate) fn sums(&self, twist: TwistPoint, check: bool) -> Result<Sums> {
-        let (field, [b2, b4, b6, _]) = (twist.field(), &self.curve().minimal().b);
+        let (model, bad_primes) = (self.curve().minimal(), self.curve().bad_primes()?);
+        let (field, [b2, b4, b6, _]) = (twist.field(), &model.b);
         let class_number = field.class_number();
         let (c, d) = (twist.x.numer(), twist.x.denom());
         let parts = self.summands[..2 + usize::from(check)].iter().map(|Summand { a, b, eta }| {
@@ -174,13 +175,14 @@ impl ShadowLines {
             let (v, w) = (v << 1u32, (ad - cb).square() << 2u32);
             let common = w.clone().gcd(&v).gcd(&u);
             ExactPart::new(
-                self.curve(),
+                model,
+                bad_primes,
                 field,
                 class_number,
                 [u, v, w].map(|n| n.div_exact(&common)),
             )
         });
-        Ok(Sums { parts: parts.collect::<Result<_>>()?, twist, class_number })
+        Ok(Sums { parts: parts.collect(), twist, class_number })
     }
 }
 
