@@ -9,9 +9,6 @@ use crate::error::{Error, Result, error};
 use crate::notation::quoted;
 use crate::padic::Padic;
 
-/// The characters of TeX source that fill one line of a table of slopes, roughly.
-const TABLE_WIDTH: usize = 240;
-
 /// The lines of a table that fit on a page.
 const TABLE_HEIGHT: usize = 40;
 
@@ -77,6 +74,11 @@ fn latex_number(number: &Padic) -> String {
         None => term.into(),
     });
     terms.collect::<Vec<_>>().join(" + ")
+}
+
+/// The lines that a row fills, roughly. One holds 48 digits with their signs, or 240 bytes of source.
+fn latex_height(row: &str) -> usize {
+    row.bytes().filter(u8::is_ascii_digit).count().div_ceil(48).max(row.len().div_ceil(240))
 }
 
 /// A string that gp and Python read alike.
@@ -163,7 +165,7 @@ impl SurveyFile {
             format!("$\\mathbf{{Q}}(\\sqrt{{{}}})$ & {slope} \\\\", key.field.discriminant())
         });
         let rows: Vec<String> = rows.collect();
-        let height = rows.iter().map(|row| row.len().div_ceil(TABLE_WIDTH)).max().unwrap_or(1);
+        let height = rows.iter().map(|row| latex_height(row)).max().unwrap_or(1);
         let column = if height > 1 { "p{0.75\\linewidth}" } else { "l" };
         let (curve, [first, second]) = (&self.header.curve, &self.header.basis);
         let caveat = self.caveat().map(|caveat| format!(" ({caveat})")).unwrap_or_default();

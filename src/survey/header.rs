@@ -90,11 +90,12 @@ impl SurveyHeader {
             Input,
             "this is not a survey file, whose first line is a JSON object with \"format\":\"{FORMAT}\""
         );
+        ensure!(value["version"].is_u64(), Input, "the header's version is not a JSON integer");
         ensure!(
             value["version"] == VERSION,
             Input,
             "the file has format version {}, but this shadowline reads only version {VERSION}",
-            printable(&value["version"].to_string())
+            value["version"]
         );
         let written = Written::deserialize(value)
             .map_err(|cause| error!(Input, "{}", printable(&cause.to_string())));

@@ -29,6 +29,12 @@ fn foreign_key(line: &str, known: &str) -> serde_json::Result<Option<String>> {
     Ok(keys.into_keys().find(|key| !known.split(' ').any(|known| known == key)))
 }
 
+/// Whether the line is the start of an object. The parser takes a final minus for a bad number.
+fn is_torn(line: &str) -> bool {
+    let parsed = serde_json::from_str::<IgnoredAny>(line.trim_end_matches('-'));
+    line.starts_with('{') && parsed.is_err_and(|cause| cause.is_eof())
+}
+
 /// The parser counts lines within our one line, so its place would mislead.
 fn unreadable(cause: &serde_json::Error) -> String {
     let message = cause.to_string();
@@ -70,7 +76,7 @@ impl Reading {
             });
             let record = match parsed {
                 Ok(record) => record,
-                Err(cause) if cause.is_eof() && line.starts_with('{') && lines.peek().is_none() => {
+                Err(_) if lines.peek().is_none() && is_torn(line) => {
                     blemishes.push(SurveyProblem::new(Some(number), None, "the line is cut short"));
                     break;
                 }

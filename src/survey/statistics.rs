@@ -67,6 +67,9 @@ pub struct ClassCount {
     pub class: [u64; 2],
     /// How many slopes reduce to it.
     pub count: usize,
+    /// The class as [s, k]: it is (s + kp : 1) with s < p, or (1 : kp) if s = p.
+    #[serde(skip)]
+    pub digits: [u64; 2],
 }
 
 /// A point of P¹(Q_p): (value : 1), or (1 : value) if it is near infinity.
@@ -99,7 +102,8 @@ impl Distribution {
         let chi_squared = ChiSquared::new(counts.values().copied(), classes);
         let counts = counts.into_iter().map(|((near_infinity, value), count)| {
             let value = value.to_u64_wrapping();
-            ClassCount { class: if near_infinity { [1, value] } else { [value, 1] }, count }
+            let (class, s) = if near_infinity { ([1, value], p) } else { ([value, 1], value % p) };
+            ClassCount { class, count, digits: [s, value / p] }
         });
         Distribution { modulus, classes, counts: counts.collect(), chi_squared }
     }

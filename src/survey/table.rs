@@ -5,12 +5,18 @@ pub(super) fn separator(line: &str) -> Option<char> {
     ['\t', ';', ',', '|'].into_iter().find(|&mark| line.contains(mark))
 }
 
-/// Splits where `is_mark` holds outside quotes, up to a `#` outside quotes.
+/// A spreadsheet's `#N/A` stands where a value should be. As a comment it would drop a field.
+fn is_comment(rest: &str) -> bool {
+    const ERRORS: [&str; 7] = ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
+    rest.starts_with('#') && !ERRORS.iter().any(|error| rest.starts_with(error))
+}
+
+/// Splits where `is_mark` holds outside quotes, up to a comment outside quotes.
 fn split_quoted(line: &str, is_mark: impl Fn(char) -> bool) -> Vec<&str> {
     let (mut cells, mut start, mut end, mut inside) = (Vec::new(), 0, line.len(), false);
     for (place, c) in line.char_indices() {
         inside ^= c == '"';
-        if !inside && c == '#' {
+        if !inside && is_comment(&line[place..]) {
             end = place;
             break;
         } else if !inside && is_mark(c) {
@@ -24,11 +30,7 @@ fn split_quoted(line: &str, is_mark: impl Fn(char) -> bool) -> Vec<&str> {
 
 /// The line before its comment.
 pub(super) fn uncommented(line: &str) -> &str {
-    match line.split_once('#') {
-        Some((start, _)) if start.contains('"') => split_quoted(line, |_| false)[0],
-        Some((start, _)) => start,
-        None => line,
-    }
+    if line.contains('#') { split_quoted(line, |_| false)[0] } else { line }
 }
 
 /// The cells of a line, without their quotes and padding.

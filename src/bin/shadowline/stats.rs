@@ -133,10 +133,7 @@ fn print_sample(sample: &Sample, p: u64, precision: u32, out: &mut impl Write) -
 /// A row for each point of P¹(Z/p), and in it the p classes above that point.
 fn print_counts(distributions: &[Distribution], p: u64, out: &mut impl Write) -> Outcome {
     let places = |distribution: &Distribution| {
-        let counts = distribution.counts.iter().map(|entry| match entry.class {
-            [x, 1] => ((x % p, x / p), entry.count),
-            [_, y] => ((p, y / p), entry.count),
-        });
+        let counts = distribution.counts.iter().map(|entry| (entry.digits, entry.count));
         counts.collect::<BTreeMap<_, _>>()
     };
     let coarse = distributions.first().map(places).unwrap_or_default();
@@ -151,12 +148,12 @@ fn print_counts(distributions: &[Distribution], p: u64, out: &mut impl Write) ->
     }
     writeln!(out)?;
     // For a large p, the empty classes are left out.
-    for s in (0..=p).filter(|&s| p <= MAX_GRID || coarse.contains_key(&(s, 0))) {
+    for s in (0..=p).filter(|&s| p <= MAX_GRID || coarse.contains_key(&[s, 0])) {
         let name = if s == p { "∞".into() } else { s.to_string() };
-        write!(out, "    {name:>6} {:>6}", coarse.get(&(s, 0)).unwrap_or(&0))?;
+        write!(out, "    {name:>6} {:>6}", coarse.get(&[s, 0]).unwrap_or(&0))?;
         if let Some(fine) = &fine {
             write!(out, "      ")?;
-            (0..p).try_for_each(|k| write!(out, "{:width$}", fine.get(&(s, k)).unwrap_or(&0)))?;
+            (0..p).try_for_each(|k| write!(out, "{:width$}", fine.get(&[s, k]).unwrap_or(&0)))?;
         }
         writeln!(out)?;
     }
