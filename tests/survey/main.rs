@@ -1,0 +1,15 @@
+//! Survey files: saving and resuming, shards, checks, statistics and exports.
+#![cfg(unix)]
+
+mod check;
+mod exports;
+mod field_lists;
+mod folder;
+mod interruptions;
+mod oracles;
+mod refusals;
+mod resume;
+mod shards;
+mod statistics;
+#[path = "../support/mod.rs"]
+mod support;
