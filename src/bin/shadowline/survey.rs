@@ -1,5 +1,6 @@
 //! The `survey` command.
 
+use std::fs;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
@@ -45,13 +46,18 @@ pub fn survey(
 
 fn read_fields(survey: &Survey, path: &Path) -> Result<Vec<SurveyField>, Failure> {
     let refuse = |cause: String| Failure::Refused(format!("{}: {cause}", path.display()));
-    let mut bytes = Vec::new();
-    let mut read = |source: &mut dyn Read| source.take(MAX_LIST_BYTES + 1).read_to_end(&mut bytes);
-    let size = match path.to_str() {
-        Some("-") => read(&mut io::stdin()),
-        _ => std::fs::File::open(path).and_then(|mut file| read(&mut file)),
+    let bounded = |source: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        source.take(MAX_LIST_BYTES + 1).read_to_end(&mut bytes).map(|_| bytes)
     };
-    if size.map_err(|error| refuse(error.to_string()))? as u64 > MAX_LIST_BYTES {
+    let bytes = match fs::metadata(path) {
+        _ if path == Path::new("-") => bounded(&mut io::stdin()),
+        // A known size needs one read and no growing buffer, which a short survey notices.
+        Ok(found) if found.is_file() && found.len() <= MAX_LIST_BYTES => fs::read(path),
+        _ => fs::File::open(path).and_then(|mut file| bounded(&mut file)),
+    };
+    let bytes = bytes.map_err(|error| refuse(error.to_string()))?;
+    if bytes.len() as u64 > MAX_LIST_BYTES {
         return Err(refuse("the limit on a list of fields is 1 GiB".into()));
     }
     survey.parse_fields(bytes).map_err(|error| refuse(error.to_string()))
