@@ -9,6 +9,10 @@ pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
     a
 }
 
+pub(crate) fn lcm(a: u64, b: u64) -> u64 {
+    a / gcd(a, b) * b
+}
+
 /// (g, u, v) with g = gcd(a, b) = a·u + b·v.
 pub(crate) fn extended_gcd(a: i64, b: i64) -> (i64, i64, i64) {
     let (mut previous, mut current) = ((a, 1, 0), (b, 0, 1));

@@ -5,7 +5,7 @@ use shadowline_kernels::ladder::{Abscissa, Ladder};
 use shadowline_kernels::{Ring, Wire};
 
 use super::{Character, ExactPart, Heights};
-use crate::arith::{gcd, inverse_mod};
+use crate::arith::{inverse_mod, lcm};
 use crate::curve::{Curve, Model, Point, ReducedCurve};
 use crate::engine::Engine;
 use crate::error::{Result, ensure, error};
@@ -144,10 +144,6 @@ impl Heights {
 fn denominator(field: QuadraticField, point: &[QuadraticNumber; 2]) -> Result<Ideal> {
     let [square, cube] = point.clone().map(|c| Ideal::new(field, &[1.into(), c]));
     square?.product(&cube?.inverse())
-}
-
-fn lcm(a: u64, b: u64) -> u64 {
-    a / gcd(a, b) * b
 }
 
 /// K as a ring for the ladder. The circuit's modulus is so large that its constants lift uniquely.

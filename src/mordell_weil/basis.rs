@@ -4,7 +4,7 @@
 //! to the lesser naive height of x on the reduced minimal model, then to the lesser x, and each
 //! point has 2y + a1·x + a3 > 0 there.
 
-use super::{LEAST_HEIGHT, Saturation, torsion_bound, torsion_points};
+use super::{Saturation, least_height, torsion_bound, torsion_points};
 use crate::arith::odd_primes;
 use crate::curve::{BadPrime, Coefficients, Curve, Model, Point, RationalPoint, abscissa_order};
 use crate::engine::Engine;
@@ -124,9 +124,9 @@ pub(crate) fn default_basis(
     let saturation = Saturation { model, torsion: &torsion, traces: &traces };
 
     let found = lattice.reduce(lattice.search(engine)?);
+    let least = least_height(model, lattice.bad_primes.iter().map(|bad| bad.tamagawa));
     // By Hermite's constant, a lattice of minimum m has determinant at least 3m²/4.
-    let mut index_bound =
-        (lattice.regulator(&found).unwrap_or(0.0) * 4.0 / 3.0).sqrt() / LEAST_HEIGHT;
+    let mut index_bound = (lattice.regulator(&found).unwrap_or(0.0) * 4.0 / 3.0).sqrt() / least;
     let mut generators = found.map(|vector| vector.point);
     for q in [2].into_iter().chain(odd_primes()) {
         if q as f64 > index_bound {

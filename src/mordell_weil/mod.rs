@@ -1,11 +1,13 @@
 //! The group E(Q): its torsion, saturation, and a basis in rank two.
 
 mod basis;
+mod height_bounds;
 mod saturation;
 mod torsion;
 
 pub(crate) use basis::{are_independent, default_basis};
-pub(crate) use saturation::{LEAST_HEIGHT, Saturation};
+pub(crate) use height_bounds::{LEAST_KNOWN_HEIGHT, greatest_height, least_height};
+pub(crate) use saturation::Saturation;
 pub(crate) use torsion::{torsion_bound, torsion_points};
 
 use crate::error::Result;

@@ -11,11 +11,6 @@ use crate::arith::odd_primes;
 use crate::curve::{Model, RationalPoint, ReducedCurve, ReducedPoint};
 use crate::error::{Result, error};
 
-/// A bound below every known canonical height of a point of infinite order over Q. The record is
-/// 0.00891, on a curve of conductor 3990. It bounds the primes at which a subgroup can be
-/// unsaturated, and is the one unproved step in calling points generators.
-pub(crate) const LEAST_HEIGHT: f64 = 0.008;
-
 /// Below this, a group that may not be cyclic is listed.
 const LISTED_BELOW: u64 = 100_000;
 

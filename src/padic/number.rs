@@ -78,7 +78,10 @@ impl Padic {
 
     /// The same number, with the digits from p^`precision` on forgotten.
     pub fn truncated(&self, precision: i64) -> Padic {
-        Padic::new(self.p, self.unit.clone(), self.valuation, precision.min(self.precision))
+        match precision < self.precision {
+            true => Padic::new(self.p, self.unit.clone(), self.valuation, precision),
+            false => self.clone(),
+        }
     }
 
     /// The integer that is this number over p^`shift`, for `shift` up to the valuation.

@@ -19,7 +19,7 @@ use crate::arith::{gcd, kronecker, ln, odd_primes, small_factors};
 use crate::curve::{BadPrime, Coefficients, Curve, RationalPoint};
 use crate::engine::{Engine, lock};
 use crate::error::{Error, Result, error};
-use crate::mordell_weil::{LEAST_HEIGHT, torsion_bound};
+use crate::mordell_weil::{LEAST_KNOWN_HEIGHT, greatest_height, least_height, torsion_bound};
 use crate::quadratic::{QuadraticField, form, is_fundamental};
 
 /// Auxiliary discriminants compared for each field. The one with the fewest classes is cheapest.
@@ -51,6 +51,8 @@ struct Prediction {
     height: f64,
     /// The product of the Tamagawa numbers, over the square of the number of torsion points.
     local_factor: f64,
+    /// A lower bound for the generator's height, whatever Sha is.
+    least_height: f64,
 }
 
 pub(super) fn rank_above_one(field: QuadraticField) -> Error {
@@ -110,7 +112,9 @@ impl Twists {
         let ramified = small_factors(d.unsigned_abs()).into_iter();
         let ramified =
             ramified.map(|(prime, _)| BadPrime::new(&twist.model, prime.into()).tamagawa);
-        let tamagawa: f64 = inherited.chain(ramified).map(f64::from).product();
+        let numbers: Vec<u32> = inherited.chain(ramified).collect();
+        let least_height = least_height(&twist.model, numbers.iter().copied());
+        let tamagawa: f64 = numbers.into_iter().map(f64::from).product();
         let local_factor = tamagawa / (twist.torsion.len() as f64).powi(2);
         let locus = RealLocus::new(&twist.model, 64);
         let unit = locus.period().to_f64() * f64::from(locus.components()) * local_factor;
@@ -118,8 +122,12 @@ impl Twists {
         if derivative < 0.02 {
             derivative = self.newform.twisted_derivative(d, 13.0, engine)?;
         }
-        let vanishes = derivative < (unit * LEAST_HEIGHT / 2.0).max(1e-5);
-        Ok((!vanishes).then_some(Prediction { height: derivative / unit, local_factor }))
+        let vanishes = derivative < (unit * LEAST_KNOWN_HEIGHT / 2.0).max(1e-5);
+        Ok((!vanishes).then_some(Prediction {
+            height: derivative / unit,
+            local_factor,
+            least_height,
+        }))
     }
 
     /// Fails if the twist evidently has rank above one. It is not checked where that is costly.
@@ -162,7 +170,9 @@ impl Twists {
         let shared = self.shared(engine)?;
         require_heegner(&self.newform.curve, field)?;
         let (d, twist) = (field.discriminant(), Twist::new(&self.newform, field, engine)?);
-        let Some(Prediction { height, local_factor }) = self.predict(&twist, engine)? else {
+        let Some(Prediction { height, local_factor, least_height }) =
+            self.predict(&twist, engine)?
+        else {
             return Ok(None);
         };
         let (d1, value) = self.auxiliary(d, shared.level, engine)?;
@@ -193,10 +203,10 @@ impl Twists {
                 if let Some(point) =
                     find_quotient(&twist, &locus, &angle, index * root as f64, shared, engine)?
                 {
-                    let bound = (height / LEAST_HEIGHT).sqrt() / root as f64;
+                    let bound = (greatest_height(&twist.model, &point[0]) / least_height).sqrt();
                     let primes =
                         [2].into_iter().chain(odd_primes()).take_while(|&q| q as f64 <= bound);
-                    return twist.generator(point, primes.collect(), engine).map(Some);
+                    return twist.generator(Some(point), primes.collect(), engine).map(Some);
                 }
             }
         }
@@ -212,7 +222,7 @@ fn find_quotient(
     index: f64,
     shared: &Shared,
     engine: &Engine,
-) -> Result<Option<RationalPoint>> {
+) -> Result<RationalPoint> {
     let torsion = twist.torsion.len() as u64;
     for manin in (1..=shared.manin_bound).filter(|&c| shared.manin_bound.is_multiple_of(c)) {
         let scaled = index * manin as f64;
@@ -226,7 +236,7 @@ fn find_quotient(
             let candidate = (angle.clone() * (manin * torsion) + k) / (m * torsion);
             let mut points = locus.rational_points(&candidate);
             if let Some(point) = points.find(|point| !twist.torsion.contains(point)) {
-                return Ok(Some(point));
+                return Ok(point);
             }
         }
     }

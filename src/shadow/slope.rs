@@ -172,15 +172,15 @@ impl ShadowLines {
             let rest = (Integer::from(b2 * &ac) + b4 * &sum + b6 * &bd) * bd;
             let v = -Integer::from(eta * &twist.root);
             let u = ((rest + (sum << 1u32) * ac) << 1u32) - &v * (field.discriminant() & 1);
-            let (v, w) = (v << 1u32, (ad - cb).square() << 2u32);
-            let common = w.clone().gcd(&v).gcd(&u);
-            ExactPart::new(
-                model,
-                bad_primes,
-                field,
-                class_number,
-                [u, v, w].map(|n| n.div_exact(&common)),
-            )
+            let mut x = [u, v << 1u32, (ad - cb).square() << 2u32];
+            // At an odd prime of x1 − x2 where P is integral and not of order two, η1 ≡ ±η2 is a
+            // unit, and so is v. So only primes of 2·η1·b are common, and no long gcd is needed.
+            let mut common = Integer::from(eta * b) << 4u32;
+            while common != 1 {
+                x.iter().for_each(|n| common.gcd_mut(n));
+                x.iter_mut().for_each(|n| n.div_exact_mut(&common));
+            }
+            ExactPart::new(model, bad_primes, field, class_number, x)
         });
         Ok(Sums { parts: parts.collect(), twist, class_number })
     }
