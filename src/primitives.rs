@@ -1,1 +1,0 @@
-//! The batched kernels, on arrays of limbs that the caller owns.

@@ -1,0 +1,90 @@
+//! Running a primitive on a batch.
+
+use rug::{Integer, integer::Order};
+
+use super::divisor::Divisor;
+use super::{Domain, Item, Primitive, integer};
+use crate::engine::Engine;
+use crate::error::{Result, ensure};
+
+/// Up to this length every back end beats GMP, and big integers would cost as much as the kernel.
+const SHORT_WORDS: usize = 15;
+
+/// Items in one job, times the square of their length: a millisecond or so.
+const JOB_SIZE: usize = 1 << 15;
+
+impl Primitive {
+    /// Writes the value at each residue of `arguments` to the same place in `values`, and says what
+    /// became of each item. The place of an item that fails is left as it was, and after an error
+    /// all places are.
+    pub fn run(&self, arguments: &[u64], values: &mut [u64], engine: &Engine) -> Result<Vec<Item>> {
+        let (limbs, words, length) = (self.limbs(), self.program.words(), arguments.len());
+        ensure!(
+            length.is_multiple_of(limbs),
+            Input,
+            "{length} limbs are not a whole number of residues of {limbs} limbs"
+        );
+        ensure!(
+            values.len() == length,
+            Input,
+            "the arguments have {length} limbs, but there is room for {}",
+            values.len()
+        );
+        let job = limbs * (JOB_SIZE / (words * words)).max(1).next_multiple_of(64);
+        let jobs: Vec<&[u64]> = arguments.chunks(job).collect();
+        let finished = engine.map(&jobs, |arguments| self.run_job(arguments, engine))?;
+        let mut all = Vec::with_capacity(length / limbs);
+        for ((items, found), values) in finished.into_iter().zip(values.chunks_mut(job)) {
+            let pairs = values.chunks_mut(limbs).zip(found.chunks(words));
+            for ((value, found), _) in pairs.zip(&items).filter(|(_, item)| **item == Item::Ok) {
+                value.copy_from_slice(&found[..limbs]);
+            }
+            all.extend(items);
+        }
+        Ok(all)
+    }
+
+    fn classify(&self, argument: &[u64], p: Divisor) -> Item {
+        match self.domain {
+            _ if argument.iter().rev().ge(self.modulus.iter().rev()) => Item::NotReduced,
+            Domain::Units if p.divides(argument) => Item::OutsideDomain,
+            Domain::MultiplesOfP if !p.divides(argument) => Item::OutsideDomain,
+            _ => Item::Ok,
+        }
+    }
+
+    /// The values come with the length of the working ring.
+    fn run_job(&self, arguments: &[u64], engine: &Engine) -> Result<(Vec<Item>, Vec<u64>)> {
+        let (limbs, words, p) = (self.limbs(), self.program.words(), Divisor::new(self.ring.p));
+        let items: Vec<Item> = arguments.chunks(limbs).map(|n| self.classify(n, p)).collect();
+        let mut inputs = vec![0; items.len() * words];
+        let pairs = inputs.chunks_mut(words).zip(arguments.chunks(limbs));
+        for ((input, argument), item) in pairs.zip(&items) {
+            // A refused item runs as 1, where the logarithm's division is exact too.
+            match item {
+                Item::Ok => input[..limbs].copy_from_slice(argument),
+                _ => input[0] = 1,
+            }
+        }
+        let mut outputs = self.evaluate(inputs, engine)?;
+        for divisor in Divisor::of_power(self.ring.p, self.shift) {
+            outputs.chunks_mut(words).for_each(|output| divisor.divide(output));
+        }
+        Ok((items, outputs))
+    }
+
+    fn evaluate(&self, mut residues: Vec<u64>, engine: &Engine) -> Result<Vec<u64>> {
+        let words = self.program.words();
+        if words <= SHORT_WORDS
+            && let Some(outputs) = engine.kernels.run(&self.program, &residues)
+        {
+            return Ok(outputs);
+        }
+        let inputs: Vec<Integer> = residues.chunks(words).map(integer).collect();
+        let outputs = self.ring.run(&self.program, &inputs, engine)?;
+        for (output, place) in outputs.iter().zip(residues.chunks_mut(words)) {
+            output.write_digits(place, Order::Lsf);
+        }
+        Ok(residues)
+    }
+}

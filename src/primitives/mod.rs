@@ -1,0 +1,154 @@
+//! The batched primitives, on limb arrays that the caller owns.
+//!
+//! A [`Primitive`] is a function from Z/p^N to itself. A residue is [`Primitive::limbs`] words of
+//! 64 bits, the lowest first, and a batch is one residue after another. Each function is well
+//! defined modulo p^N, so all N digits of a value are right for any lift of its argument.
+//!
+//! ```
+//! use shadowline::primitives::{Item, Primitive};
+//! use shadowline::{Backend, Engine};
+//!
+//! let log = Primitive::log(5, 3)?;
+//! let mut values = [0; 2];
+//! let items = log.run(&[6, 10], &mut values, &Engine::new(Backend::Auto, 1)?)?;
+//! assert_eq!(items, [Item::Ok, Item::OutsideDomain]);
+//! assert_eq!(values[0], 5 + 2 * 25); // 5 − 5²/2 modulo 5³
+//! # Ok::<(), shadowline::Error>(())
+//! ```
+
+mod batch;
+mod divisor;
+#[cfg(test)]
+mod tests;
+
+use rug::{Integer, Rational, integer::Order};
+use shadowline_kernels::ladder::{Abscissa, Ladder};
+use shadowline_kernels::{Program, Wire};
+
+use crate::arith::is_prime;
+use crate::curve::{Curve, Model};
+use crate::engine::Engine;
+use crate::error::{Result, ensure};
+use crate::height::Heights;
+use crate::padic::{LogPlan, Residues, check_precision, power};
+
+/// One item cannot be interrupted, and takes seconds at this size.
+const MAX_BITS: u32 = 1 << 18;
+
+/// What became of one item of a batch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Item {
+    /// Its value was written.
+    Ok,
+    /// The argument is not below p^N.
+    NotReduced,
+    /// The function is not defined at the argument.
+    OutsideDomain,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Domain {
+    All,
+    Units,
+    MultiplesOfP,
+}
+
+/// A function on residues modulo p^N, set up once for many batches. Threads can share it.
+#[derive(Debug)]
+pub struct Primitive {
+    /// p^N
+    modulus: Vec<u64>,
+    domain: Domain,
+    /// The program gives p^shift times the value, in a ring of N + shift digits.
+    shift: u32,
+    ring: Residues,
+    program: Program,
+}
+
+fn check_modulus(p: u64, precision: u32) -> Result<()> {
+    ensure!(p < 1 << 32, Input, "the limit on p is 2^32");
+    ensure!(is_prime(p), Input, "p = {p} is not prime");
+    ensure!(p != 2, Hypothesis, "p must be odd, not 2");
+    check_precision(precision)?;
+    ensure!(
+        f64::from(precision) * (p as f64).log2() <= f64::from(MAX_BITS),
+        Input,
+        "the limit on p^N in a batch is {MAX_BITS} bits"
+    );
+    Ok(())
+}
+
+fn require_integral(curve: &Curve, p: u64) -> Result<()> {
+    let integral = |a: &Rational| !a.denom().is_divisible_u(p as u32);
+    ensure!(
+        curve.a_invariants().iter().all(integral),
+        Hypothesis,
+        "a batch needs a model that is integral at p = {p}, and {curve} is not"
+    );
+    Ok(())
+}
+
+impl Primitive {
+    fn new(ring: Residues, shift: u32, domain: Domain, program: Program) -> Primitive {
+        let modulus = power(ring.p, ring.digits - shift).to_digits(Order::Lsf);
+        Primitive { modulus, domain, shift, ring, program }
+    }
+
+    /// The p-adic logarithm of units, for an odd prime p.
+    pub fn log(p: u64, precision: u32) -> Result<Primitive> {
+        check_modulus(p, precision)?;
+        let plan = LogPlan::new(p, precision);
+        let ring = Residues::new(p, precision + plan.least_shift);
+        let mut circuit = ring.circuit();
+        let unit = circuit.input();
+        let log = plan.record(&mut circuit, &ring, unit, plan.least_shift);
+        Ok(Primitive::new(ring, plan.least_shift, Domain::Units, circuit.finish(&[log])))
+    }
+
+    /// The `n`-th division polynomial of the model that was given, as a function of x: ψ_n for odd
+    /// n, and ψ_n·ψ_2 for even n, as in PARI and Sage. The model must be integral at the odd prime p.
+    pub fn division_polynomial(curve: &Curve, n: u64, p: u64, precision: u32) -> Result<Primitive> {
+        check_modulus(p, precision)?;
+        ensure!((1..1 << 63).contains(&n), Input, "n must lie between 1 and 2^63 - 1, not at {n}");
+        require_integral(curve, p)?;
+        let ring = Residues::new(p, precision);
+        let model = Model::new(curve.a_invariants().each_ref().map(|a| ring.rational(a)));
+        let mut circuit = ring.circuit();
+        let (b, x) = (model.wires(&mut circuit, &ring), circuit.input());
+        let mut value =
+            Ladder::new(&mut circuit, b, Abscissa { x, z: Wire::ONE }).division_value(n);
+        if n.is_multiple_of(2) {
+            let cubic: Vec<Wire> =
+                model.cubic.iter().rev().map(|c| ring.wire(&mut circuit, c)).collect();
+            let square = circuit.horner(&cubic, x);
+            value = circuit.product(value, square);
+        }
+        Ok(Primitive::new(ring, 0, Domain::All, circuit.finish(&[value])))
+    }
+
+    /// σ_p(t) at multiples t of p, where t = −x/y on the model that was given. That model must be
+    /// integral at p.
+    pub fn sigma(heights: &Heights, precision: u32, engine: &Engine) -> Result<Primitive> {
+        check_modulus(heights.p(), precision)?;
+        require_integral(heights.curve(), heights.p())?;
+        let ring = Residues::new(heights.p(), precision);
+        let mut circuit = ring.circuit();
+        // On such a model σ is integral, and t^k supplies the k − 1 digits that its coefficient lacks.
+        let coefficients = heights.sigma(precision, engine)?.into_iter().map(|c| c.to_rational());
+        let mut series = vec![Wire::ZERO];
+        series.extend(coefficients.map(|c| ring.wire(&mut circuit, ring.rational(&c))));
+        let t = circuit.input();
+        let value = circuit.horner(&series, t);
+        Ok(Primitive::new(ring, 0, Domain::MultiplesOfP, circuit.finish(&[value])))
+    }
+
+    /// The number of words in each residue: the least that holds p^N.
+    pub fn limbs(&self) -> usize {
+        self.modulus.len()
+    }
+}
+
+fn integer(words: &[u64]) -> Integer {
+    Integer::from_digits(words, Order::Lsf)
+}
