@@ -1,0 +1,71 @@
+//! How a call runs: back end, threads and callback.
+
+use std::ffi::c_void;
+use std::sync::LazyLock;
+
+use shadowline::{Backend, Engine};
+
+use crate::pointers::{COptions, CText};
+use crate::status::Result;
+
+/// Asking the system reads several files, and takes as long as a short call.
+static CORES: LazyLock<usize> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+
+/// What a callback is told. Later versions may add fields at the end.
+#[repr(C)]
+pub struct Progress {
+    /// The `callback_data` of the options.
+    pub data: *mut c_void,
+    /// The fields that this call of shl_survey or shl_check has finished.
+    pub done: u64,
+    /// All that it has to do; 0 before they are known, and in other calls.
+    pub total: u64,
+    /// The finished part of the estimated cost, from 0 to 1. It grows evenly with time.
+    pub fraction: f64,
+}
+
+/// Runs on the calling thread, about twenty times a second while a call lasts, and once more at
+/// the end of a survey or a check. Return 0 to go on, and anything else to cancel. It is then not
+/// run again, and the call fails with SHL_ERROR_CANCELLED unless it finishes first.
+pub type Callback = Option<extern "C" fn(progress: &Progress) -> i32>;
+
+/// How a call runs. Results do not depend on it.
+#[repr(C)]
+pub struct Options {
+    /// sizeof(shl_options)
+    pub size: usize,
+    /// "portable", "avx2", "avx512" or "cuda"; NULL or "auto" for the fastest.
+    pub backend: CText,
+    /// 0 for all cores.
+    pub threads: usize,
+    /// NULL for none. With one, the work runs on threads that block the host's signals.
+    pub callback: Callback,
+    /// Handed to the callback.
+    pub callback_data: *mut c_void,
+}
+
+/// The options of one call, checked. Its engine is its own, so cancelling it stops no other.
+pub(crate) struct Call {
+    pub engine: Engine,
+    pub watcher: Option<(extern "C" fn(&Progress) -> i32, *mut c_void)>,
+}
+
+impl Options {
+    pub(crate) fn backend(&self) -> Result<Backend> {
+        Ok(self.backend.optional("backend")?.map(str::parse).transpose()?.unwrap_or_default())
+    }
+
+    pub(crate) fn call_on(&self, backend: Backend) -> Result<Call> {
+        let threads = if self.threads == 0 { *CORES } else { self.threads };
+        let watcher = self.callback.map(|callback| (callback, self.callback_data));
+        Ok(Call { engine: Engine::new(backend, threads)?, watcher })
+    }
+}
+
+impl Call {
+    pub fn new(options: &COptions) -> Result<Call> {
+        let options = options.read("options")?;
+        options.call_on(options.backend()?)
+    }
+}

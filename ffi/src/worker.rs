@@ -1,0 +1,92 @@
+//! A call with a callback works on another thread, while the caller's thread runs the callback.
+//!
+//! So the host's code runs only on the host's thread, and never above a frame that computes.
+
+use std::mem::MaybeUninit;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{panic, ptr, thread};
+
+use rug::float::{FreeCache, free_cache};
+use shadowline::Engine;
+
+use crate::options::{Call, Progress};
+use crate::status::{Failure, Result, SHL_ERROR_COMPUTATION};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// That of a main thread, on which the command line does the same work.
+const STACK_SIZE: usize = 8 << 20;
+
+/// How far the work has come.
+#[derive(Default)]
+pub(crate) struct Counter(Mutex<Option<shadowline::Progress>>);
+
+impl Counter {
+    fn lock(&self) -> MutexGuard<'_, Option<shadowline::Progress>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn set(&self, state: shadowline::Progress) {
+        *self.lock() = Some(state);
+    }
+}
+
+/// Threads inherit the mask, so a handler of the host's never runs on one that `start` makes.
+fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
+    let (mut blocked, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    // SAFETY: sigfillset initialises the first set, and pthread_sigmask the second.
+    unsafe {
+        libc::sigfillset(blocked.as_mut_ptr());
+        libc::pthread_sigmask(libc::SIG_BLOCK, blocked.as_ptr(), before.as_mut_ptr());
+    }
+    let started = start();
+    // SAFETY: `before` was initialised above.
+    unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), ptr::null_mut()) };
+    started
+}
+
+impl Call {
+    pub fn run<T: Send>(
+        &self,
+        work: impl FnOnce(&Engine, &Counter) -> Result<T> + Send,
+    ) -> Result<T> {
+        let (engine, counter) = (&self.engine, &Counter::default());
+        let work = || {
+            let outcome = work(engine, counter);
+            // MPFR keeps constants for each thread, and would lose them when the thread ends.
+            free_cache(FreeCache::Local);
+            outcome
+        };
+        let Some((callback, data)) = self.watcher else { return work() };
+        thread::scope(|scope| {
+            // The channel closes when the worker ends, even by a panic.
+            let (alive, ended) = mpsc::channel::<()>();
+            let builder = thread::Builder::new().stack_size(STACK_SIZE);
+            let worker = with_signals_blocked(|| {
+                builder.spawn_scoped(scope, move || {
+                    let _alive = alive;
+                    work()
+                })
+            });
+            let worker = worker.map_err(|error| Failure {
+                status: SHL_ERROR_COMPUTATION,
+                message: format!("cannot start a thread: {error}"),
+            })?;
+            let mut running = true;
+            while running {
+                running = ended.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout);
+                let state = *counter.lock();
+                let (done, total, fraction) =
+                    state.map_or((0, 0, 0.0), |at| (at.done as u64, at.total as u64, at.fraction));
+                let progress = Progress { data, done, total, fraction };
+                if (running || state.is_some()) && callback(&progress) != 0 {
+                    engine.cancel();
+                    break;
+                }
+            }
+            worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+        })
+    }
+}
