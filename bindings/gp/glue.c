@@ -1,0 +1,213 @@
+/* What gp's install() cannot do alone: options, Ctrl-C, and JSON as a gp expression.
+ *
+ * It needs no PARI header, so that one build serves every version of gp. shadowline.gp checks the
+ * arguments, and is the only caller. */
+#define _POSIX_C_SOURCE 200809L
+
+#include <inttypes.h>
+#include <pthread.h>
+#include <shadowline.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* A GEN is a header word and its contents: the entries of a vector, or the bytes of a string. */
+typedef long *GEN;
+GEN strtoGENstr(const char *text);
+
+/* A request is a vector of strings: the command, the back end, the threads, and the arguments. */
+enum { COMMAND = 1, BACKEND, THREADS, FIRST };
+
+/* NULL for an empty string. */
+static const char *text(GEN request, int index) {
+    const char *entry = (const char *)((GEN)request[index] + 1);
+    return *entry ? entry : NULL;
+}
+
+static int64_t number(GEN request, int index) { return strtoll(text(request, index), NULL, 10); }
+
+/* The last context, so that a loop over fields or points sets up once. */
+static __thread struct {
+    char *key;
+    shl_context *context;
+} kept;
+
+/* The arguments are the context's key, curve, p, precision and basis, and then the command's own. */
+static shl_status with_context(GEN request, const shl_options *options, shl_result **result) {
+    const char *command = text(request, COMMAND);
+    if (!kept.key || strcmp(kept.key, text(request, FIRST))) {
+        shl_context *fresh;
+        shl_status status =
+            shl_context_new(text(request, FIRST + 1), number(request, FIRST + 2),
+                            number(request, FIRST + 3), text(request, FIRST + 4), &fresh);
+        if (status != SHL_OK) return status;
+        shl_context_free(kept.context);
+        free(kept.key);
+        kept.context = fresh;
+        kept.key = strdup(text(request, FIRST));
+    }
+    if (!strcmp(command, "e2")) return shl_e2(kept.context, options, result);
+    if (!strcmp(command, "sigma")) return shl_sigma(kept.context, options, result);
+    int64_t d = number(request, FIRST + 5);
+    const char *given = text(request, FIRST + 6);
+    if (!strcmp(command, "slope")) return shl_slope(kept.context, d, given, options, result);
+    if (!strcmp(command, "steps")) return shl_height_steps(kept.context, d, given, options, result);
+    const char *other = text(request, FIRST + 7), *character = text(request, FIRST + 8);
+    return shl_height(kept.context, d, character, given, other, options, result);
+}
+
+/* The arguments are the fields of the options, the curve, the precision, a count and the primes. */
+static shl_status survey(GEN request, const shl_options *options, shl_result **result) {
+    shl_survey_options asked = SHL_SURVEY_OPTIONS_INIT;
+    asked.max_disc = number(request, FIRST);
+    asked.fields = text(request, FIRST + 1);
+    asked.fields_file = text(request, FIRST + 2);
+    asked.basis = text(request, FIRST + 3);
+    asked.output = text(request, FIRST + 4);
+    asked.shard = text(request, FIRST + 5);
+    int count = number(request, FIRST + 8);
+    uint64_t *primes = calloc(count, sizeof *primes);
+    for (int i = 0; primes && i < count; i++) primes[i] = number(request, FIRST + 9 + i);
+    shl_status status = shl_survey(text(request, FIRST + 6), primes, count,
+                                   number(request, FIRST + 7), &asked, options, result);
+    free(primes);
+    return status;
+}
+
+/* The arguments are the output, a count and the files. */
+static shl_status merge(GEN request, const shl_options *options, shl_result **result) {
+    int count = number(request, FIRST + 1);
+    const char **paths = calloc(count, sizeof *paths);
+    for (int i = 0; paths && i < count; i++) paths[i] = text(request, FIRST + 2 + i);
+    shl_status status = shl_merge(paths, count, text(request, FIRST), options, result);
+    free(paths);
+    return status;
+}
+
+static shl_status dispatch(GEN request, const shl_options *options, shl_result **result) {
+    const char *command = text(request, COMMAND);
+    if (!strcmp(command, "selftest")) return shl_selftest(options, result);
+    if (!strcmp(command, "survey")) return survey(request, options, result);
+    if (!strcmp(command, "merge")) return merge(request, options, result);
+    const char *first = text(request, FIRST);
+    if (!strcmp(command, "check")) return shl_check(first, options, result);
+    if (!strcmp(command, "twist"))
+        return shl_twist(first, number(request, FIRST + 1), options, result);
+    if (!strcmp(command, "stats"))
+        return shl_stats(first, number(request, FIRST + 1), options, result);
+    if (!strcmp(command, "export"))
+        return shl_export(first, text(request, FIRST + 2), number(request, FIRST + 1), options, result);
+    return with_context(request, options, result);
+}
+
+/* gp's handlers would longjmp out of the library, so these signals wait until it has returned. */
+static const int STOPS[] = {SIGINT, SIGALRM};
+
+struct watch {
+    sigset_t already_blocked;
+    int shown;
+};
+
+static int32_t interrupted(const shl_progress *progress) {
+    struct watch *watch = progress->data;
+    if (progress->total && isatty(STDERR_FILENO)) {
+        fprintf(stderr, "\r%" PRIu64 " of %" PRIu64 " fields", progress->done, progress->total);
+        watch->shown = 1;
+    }
+    sigset_t pending;
+    sigpending(&pending);
+    for (size_t i = 0; i < sizeof STOPS / sizeof *STOPS; i++)
+        if (sigismember(&pending, STOPS[i]) && !sigismember(&watch->already_blocked, STOPS[i]))
+            return 1;
+    return 0;
+}
+
+/* Objects become calls of shl__object on their keys and values. Strings stay strings. */
+static void translate(const char *json, FILE *out) {
+    int quoted = 0;
+    for (const char *at = json; *at; at++) {
+        if (*at == '"') quoted = !quoted;
+        if (quoted && *at == '\\') {
+            /* gp lacks JSON's escapes for the other control characters. */
+            if (strchr("\"\\nt", *++at)) fprintf(out, "\\%c", *at);
+            else fputc('?', out);
+            if (*at == 'u') at += 4;
+        } else if (quoted || !strchr("{}:tfn", *at)) {
+            fputc(*at, out);
+        } else if (strchr("{}:", *at)) {
+            fputs(*at == '{' ? "shl__object([" : *at == '}' ? "])" : ",", out);
+        } else {
+            fputs(*at == 't' ? "1" : *at == 'f' ? "0" : "[]", out);
+            at += strspn(at, "truefalsn") - 1;
+        }
+    }
+}
+
+static void quote(const char *message, FILE *out) {
+    fputc('"', out);
+    for (const char *at = message; *at; at++) {
+        if (*at == '"' || *at == '\\') fputc('\\', out);
+        fputc(*at == '\n' || *at == '\r' ? ' ' : *at, out);
+    }
+    fputc('"', out);
+}
+
+/* Kept until the next call, since gp may longjmp while it copies it. */
+static __thread char *reply;
+
+/* One attempt. The reply is an expression: the result, or a string that says what failed. */
+static shl_status attempt(GEN request, struct watch *watch) {
+    shl_options options = SHL_OPTIONS_INIT;
+    options.backend = text(request, BACKEND);
+    options.threads = number(request, THREADS);
+    options.callback = interrupted;
+    options.callback_data = watch;
+    shl_result *result = NULL;
+    const char *json = NULL;
+    shl_status status = dispatch(request, &options, &result);
+    if (status == SHL_OK) status = shl_result_text(result, "", &json);
+    if (watch->shown) fputs("\r\033[K", stderr);
+
+    size_t length;
+    free(reply);
+    reply = NULL;
+    FILE *out = open_memstream(&reply, &length);
+    if (out) {
+        if (status == SHL_OK) translate(json, out);
+        else quote(shl_last_error(), out);
+        if (ferror(out) | fclose(out)) {
+            free(reply);
+            reply = NULL;
+        }
+    }
+    shl_result_free(result);
+    return status;
+}
+
+GEN shl_gp_call(GEN request) {
+    sigset_t stops;
+    sigemptyset(&stops);
+    for (size_t i = 0; i < sizeof STOPS / sizeof *STOPS; i++) sigaddset(&stops, STOPS[i]);
+    shl_status status;
+    /* If gp's handler returns, the user has left the break loop to go on, so start again. */
+    do {
+        struct watch watch = {.shown = 0};
+        int cancellable;
+        /* gp stops the threads of parapply by cancelling them. */
+        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancellable);
+        pthread_sigmask(SIG_BLOCK, &stops, &watch.already_blocked);
+        status = attempt(request, &watch);
+        /* A handler that runs here may call us again, and must not take this reply. */
+        char *own = reply;
+        reply = NULL;
+        pthread_setcancelstate(cancellable, NULL);
+        pthread_sigmask(SIG_SETMASK, &watch.already_blocked, NULL);
+        free(reply);
+        reply = own;
+    } while (status == SHL_ERROR_CANCELLED);
+    return strtoGENstr(reply ? reply : "\"not enough memory for the result\"");
+}
+
+GEN shl_gp_version(void) { return strtoGENstr(shl_version()); }

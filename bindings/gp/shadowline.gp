@@ -1,0 +1,177 @@
+\\ shadowline for gp: p-adic heights and shadow lines. Type ?shadowline after reading this file.
+\\ Names that start with shl__ are private. `make install` fills in the path of the glue.
+
+install("shl_gp_call", "G", "shl__glue", "@GLUE@");
+install("shl_gp_version", "", "shl_version", "@GLUE@");
+shl__options = ["auto", "0"];
+
+shl__fail(message[..]) = error("shadowline: ", strjoin(message));
+
+\\ Arguments, spelled as the library reads them. An empty string stands for one left out.
+
+shl__whole(n, name, bits = 63) =
+{
+  if (type(n) != "t_INT", shl__fail(name, " must be an integer, not a ", type(n)));
+  if (n < 0 && name != "D", shl__fail(name, " must not be negative"));
+  if (abs(n) >> bits, shl__fail(name, " is beyond the limit"));
+  Str(n);
+}
+
+shl__text(s, name) = if (type(s) != "t_STR" || s == "", shl__fail(name, " must be a string, and not empty"), s);
+shl__optional(value, spell) = if (value === [], "", spell(value));
+shl__file(s) = strexpand(shl__text(s, "a file"));
+shl__is_rational(z) = type(z) == "t_INT" || type(z) == "t_FRAC";
+
+\\ The variable of a monic T = y^2 + b*y + c stands for (-b + sqrt(b^2 - 4*c))/2.
+shl__number(z) =
+{
+  my(T, A, d, k);
+  if (type(z) == "t_STR", return(shl__text(z, "a number")));
+  if (shl__is_rational(z), return(Str(z)));
+  if (type(z) == "t_POLMOD", T = z.mod / pollead(z.mod); A = Vecrev(lift(z), 2),
+      type(z) == "t_QUAD", T = z.mod; A = [real(z), imag(z)],
+      type(z) == "t_COMPLEX", T = 'x^2 + 1; A = [real(z), imag(z)],
+      shl__fail("expected a rational or quadratic number, not a ", type(z)));
+  if (poldegree(T) != 2 || !vecmin(apply(shl__is_rational, concat(A, Vec(T)))) || poldisc(T) >= 0,
+    shl__fail(z, " is not an exact number of an imaginary quadratic field"));
+  d = quaddisc(poldisc(T));
+  issquare(poldisc(T) / d, &k);
+  Str(A[1] - A[2] * polcoef(T, 1) / 2, "+(", A[2] * k / 2, ")*sqrt(", d, ")");
+}
+
+shl__list(v, spell, wanted) =
+{
+  if (type(v) != "t_VEC" && type(v) != "t_COL", shl__fail("expected ", wanted, ", not a ", type(v)));
+  if (!#v, shl__fail("expected ", wanted, ", not an empty vector"));
+  strjoin(apply(spell, Vec(v)), ",");
+}
+
+shl__curve(E) =
+{
+  if (type(E) == "t_STR", return(shl__text(E, "the curve")));
+  Str("[", shl__list(if (type(E) == "t_VEC" && #E == 16, E[1..5], E), shl__number, "a curve"), "]");
+}
+
+shl__point(P) =
+{
+  if (type(P) == "t_STR", return(shl__text(P, "a point")));
+  if (P === [0], "O", Str("[", shl__list(P, shl__number, "a point"), "]"));
+}
+
+shl__basis(B) = if (type(B) == "t_STR", shl__text(B, "the basis"), shl__list(B, shl__point, "two points"));
+
+\\ Results. The glue turns each JSON object into a call of shl__object.
+
+shl__root(D) = Mod('y, 'y^2 - D);
+shl__read_number(s) = eval(strjoin(strsplit(s, "sqrt"), "shl__root"));
+shl__read_point(P) = if (#P, apply(shl__read_number, P), [0]);
+
+shl__value(key, value) =
+{
+  my(among = keys -> setsearch(Set(keys), key));
+  if (among(["point", "R", "T"]), shl__read_point(value),
+      among(["basis", "points"]), apply(shl__read_point, value),
+      among(["curve", "pi"]), apply(shl__read_number, value),
+      among(["twist_x", "denominator_R", "denominator_T", "division_value"]), shl__read_number(value),
+      value);
+}
+
+shl__object(v) =
+{
+  my(object = Map());
+  if (#v == 8 && v[5] == "unit", return(eval(v[6]) * v[2]^v[4] + O(v[2]^v[8])));
+  forstep (i = 1, #v, 2, mapput(~object, v[i], shl__value(v[i], v[i + 1])));
+  object;
+}
+
+shl__call(command, arguments) =
+{
+  my(reply = eval(shl__glue(concat([[command], shl__options, arguments]))));
+  if (type(reply) == "t_STR", shl__fail(reply), reply);
+}
+
+shl__in_context(command, E, p, n, basis, arguments) =
+{
+  my(context = [shl__curve(E), shl__whole(p, "p"), shl__whole(n, "the precision", 32), shl__optional(basis, shl__basis)]);
+  shl__call(command, concat([[Str(context)], context, arguments]));
+}
+
+shl__height(E, p, P, Q, D, n, character) =
+{
+  my(name = shl__optional(character, s -> shl__text(s, "the character")));
+  mapget(shl__in_context("height", E, p, n, [], [shl__whole(D, "D"), shl__point(P), Q, name]), "height");
+}
+
+\\ The public functions.
+
+addhelp(shadowline, "p-adic heights and shadow lines: shl_slope, shl_slope_report, shl_height, shl_pairing, shl_height_steps, shl_twist, shl_sigma, shl_e2, shl_survey, shl_merge, shl_check, shl_stats, shl_export, shl_selftest, shl_options, shl_version. A curve E comes from ellinit, or is a vector of a-invariants or a label. The precision n is absolute. Numbers of K are written modulo y^2 - D.");
+
+shl_slope_report(E, p, D, n = 10, basis = [], twist_x = []) =
+{
+  shl__in_context("slope", E, p, n, basis, [shl__whole(D, "D"), shl__optional(twist_x, shl__number)]);
+}
+addhelp(shl_slope_report, "shl_slope_report(E,p,D,{n=10},{basis},{twist_x}): as shl_slope, but a Map that also has the basis, the point S, the class number and the heights.");
+
+shl_slope(E, p, D, n = 10, basis = [], twist_x = []) = mapget(shl_slope_report(E, p, D, n, basis, twist_x), "slope");
+addhelp(shl_slope, "shl_slope(E,p,D,{n=10},{basis},{twist_x}): the slope of the shadow line of E, of rank 2, for the field of discriminant D. basis is [P1,P2]; shl_slope_report names the default one. twist_x is the x-coordinate of a point of E(K)^-, if one is known.");
+
+shl_height(E, p, P, D = 0, n = 10, character = []) = shl__height(E, p, P, "", D, n, character);
+addhelp(shl_height, "shl_height(E,p,P,{D},{n=10},{character}): the p-adic height of P. character is \"anticyclotomic\", the default with D, or \"cyclotomic\", the default without.");
+
+shl_pairing(E, p, P, Q, D = 0, n = 10, character = []) = shl__height(E, p, P, shl__point(Q), D, n, character);
+addhelp(shl_pairing, "shl_pairing(E,p,P,Q,{D},{n=10},{character}): h(P) + h(Q) - h(P+Q), for the height of shl_height.");
+
+shl_height_steps(E, p, P, D, n = 10) = shl__in_context("steps", E, p, n, [], [shl__whole(D, "D"), shl__point(P)]);
+addhelp(shl_height_steps, "shl_height_steps(E,p,P,D,{n=10}): a Map with the anticyclotomic height of P, and the steps of the paper's Algorithm 2.");
+
+shl_twist(E, D) = mapget(shl__call("twist", [shl__curve(E), shl__whole(D, "D")]), "point");
+addhelp(shl_twist, "shl_twist(E,D): a generator of E(K)^-, for the field K of discriminant D.");
+
+shl_sigma(E, p, n = 10) = mapget(shl__in_context("sigma", E, p, n, [], []), "sigma");
+addhelp(shl_sigma, "shl_sigma(E,p,{n=10}): the coefficients of t, ..., t^n in the p-adic sigma function. That of t^k has precision n + 1 - k.");
+
+shl_e2(E, p, n = 10) = mapget(shl__in_context("e2", E, p, n, [], []), "e2");
+addhelp(shl_e2, "shl_e2(E,p,{n=10}): the p-adic modular form E2, at the differential of the model that was given.");
+
+shl_survey(E, p, fields, n = 10, basis = [], file = [], shard = []) =
+{
+  my(primes = apply(q -> shl__whole(q, "p"), if (type(p) == "t_VEC", p, [p])), source, part);
+  source = if (type(fields) == "t_INT", [shl__whole(fields, "the bound on |D|"), "", ""],
+               type(fields) == "t_STR", ["0", "", shl__file(fields)],
+               ["0", shl__list(fields, D -> shl__whole(D, "D"), "a bound, a vector of fields or a file"), ""]);
+  part = shl__optional(shard, s -> strjoin(apply(i -> shl__whole(i, "a shard's number"), Vec(s)), "/"));
+  shl__call("survey", concat([source, [shl__optional(basis, shl__basis), shl__optional(file, shl__file), part],
+    [shl__curve(E), shl__whole(n, "the precision", 32), Str(#primes)], primes]));
+}
+addhelp(shl_survey, "shl_survey(E,p,fields,{n=10},{basis},{file},{shard}): the slopes at p, a prime or a vector of primes. fields is a bound on |D|, a vector of discriminants, or the name of a list or table. With a file, fields are saved as they finish, and the same call resumes it. shard = [I,M] does only part I of M. Returns a Map with the basis, the number failed, and records: a Map for each D and p, with its status and slope.");
+
+shl_merge(files, output) =
+{
+  if (type(files) != "t_VEC", shl__fail("expected a vector of files, not a ", type(files)));
+  shl__call("merge", concat([shl__file(output), Str(#files)], apply(shl__file, files)));
+}
+addhelp(shl_merge, "shl_merge(files,output): joins the shards of a survey into one file, and returns it as shl_survey does.");
+
+shl_check(file) = shl__call("check", [shl__file(file)]);
+addhelp(shl_check, "shl_check(file): computes a survey file again, and returns a Map with passed, confirmed and problems.");
+
+shl_stats(file, partial = 0) = shl__call("stats", [shl__file(file), Str(partial != 0)]);
+addhelp(shl_stats, "shl_stats(file,{partial=0}): a Map whose statistics say how the slopes of a survey file are distributed at each prime. An unfinished file is refused unless partial is 1.");
+
+shl_export(file, form, partial = 0) =
+{
+  mapget(shl__call("export", [shl__file(file), Str(partial != 0), shl__text(form, "the format")]), "text");
+}
+addhelp(shl_export, "shl_export(file,form,{partial=0}): a string with the slopes of a survey file as \"csv\", \"latex\", \"gp\" or \"sage\", or with their plot as \"svg\".");
+
+shl_selftest() = shl__call("selftest", []);
+addhelp(shl_selftest, "shl_selftest(): recomputes the paper's values, and returns a Map with passed and checks.");
+
+shl_options(backend = "auto", threads = 0) =
+{
+  shl__options = [shl__text(backend, "the back end"), shl__whole(threads, "threads")];
+  return;
+}
+addhelp(shl_options, "shl_options({backend=\"auto\"},{threads=0}): sets the back end and the threads of later calls; 0 means all cores. Results do not depend on them.");
+
+addhelp(shl_version, "shl_version(): the version of the library.");

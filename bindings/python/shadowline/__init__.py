@@ -1,0 +1,39 @@
+"""p-adic heights and shadow lines of elliptic curves over Q.
+
+The functions carry the names of the program's commands. They take ints, Fractions and strings.
+Given a Sage curve, they take and return Sage's objects. Every precision is absolute.
+
+>>> print(slope("389.a1", 5, -11, prec=5, basis=[(-1, 1), (0, 0)]).slope)
+4 + 2*5 + 5^2 + 3*5^3 + 5^4 + O(5^5)
+"""
+
+from ._commands import Context, e2, height, height_steps, selftest, sigma, slope, twist
+from ._library import Error, HypothesisError, InputError, library
+from ._numbers import Padic
+from ._primitives import Primitive
+from ._results import Result
+from ._surveys import check, export, merge, stats, survey
+
+__version__: str = library.shl_version().decode()
+
+__all__ = [
+    "Context",
+    "Error",
+    "HypothesisError",
+    "InputError",
+    "Padic",
+    "Primitive",
+    "Result",
+    "check",
+    "e2",
+    "export",
+    "height",
+    "height_steps",
+    "merge",
+    "selftest",
+    "sigma",
+    "slope",
+    "stats",
+    "survey",
+    "twist",
+]

@@ -1,0 +1,140 @@
+"""The commands that compute one thing."""
+
+from typing import Any, SupportsIndex, Unpack
+
+from ._arguments import (
+    Basis,
+    Curve,
+    Field,
+    Number,
+    Point,
+    c_basis,
+    c_curve,
+    c_field,
+    c_number,
+    c_point,
+    c_precision,
+)
+from ._library import Handle, InputError, Options, c_text, check, command, library, whole
+from ._results import PlainHost, Result, convert, host_of, result
+
+
+class Context:
+    """A curve, an odd prime of good ordinary reduction and an absolute precision.
+
+    It keeps the costly set-up between calls, and threads can share it. `basis` is that of its
+    slopes. Its methods are the functions of the same names.
+    """
+
+    def __init__(
+        self, curve: Curve, p: SupportsIndex, prec: SupportsIndex = 10, basis: Basis | None = None
+    ) -> None:
+        self._curve, self._handle = curve, Handle(library.shl_context_free)
+        arguments = c_curve(curve), whole(p, "p"), c_precision(prec), c_basis(basis)
+        check(library.shl_context_new(*arguments, self._handle.out))
+
+    def slope(self, D: Field, twist_x: Number | None = None, **options: Unpack[Options]) -> Result:
+        arguments = self._handle, c_field(D), c_number(twist_x)
+        report = command(library.shl_slope, *arguments, options=options)
+        return result(report, host_of(self._curve, D))
+
+    def height(
+        self,
+        point: Point,
+        other: Point | None = None,
+        *,
+        D: Field | None = None,
+        character: str | None = None,
+        **options: Unpack[Options],
+    ) -> Any:
+        d = 0 if D is None else c_field(D)
+        if D is not None and d == 0:
+            raise InputError("D = 0 is not the discriminant of a field")
+        name = None if character is None else c_text(character)
+        arguments = self._handle, d, name, c_point(point), c_point(other)
+        report = command(library.shl_height, *arguments, options=options)
+        return convert(report["height"], host_of(self._curve))
+
+    def height_steps(self, point: Point, *, D: Field, **options: Unpack[Options]) -> Result:
+        arguments = self._handle, c_field(D), c_point(point)
+        report = command(library.shl_height_steps, *arguments, options=options)
+        return result(report, host_of(self._curve, point, D))
+
+    def sigma(self, **options: Unpack[Options]) -> list[Any]:
+        report = command(library.shl_sigma, self._handle, options=options)
+        return list(convert(report["sigma"], host_of(self._curve)))
+
+    def e2(self, **options: Unpack[Options]) -> Any:
+        report = command(library.shl_e2, self._handle, options=options)
+        return convert(report["e2"], host_of(self._curve))
+
+
+def slope(
+    curve: Curve,
+    p: SupportsIndex,
+    D: Field,
+    prec: SupportsIndex = 10,
+    basis: Basis | None = None,
+    twist_x: Number | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """The shadow line of a curve of rank 2, for the field of discriminant D.
+
+    The result has `slope`, `basis`, `point` (the point S of the twist), `twist_x`, `class_number`
+    and `heights` (of P1 + S and P2 + S). Give `twist_x` if S is known already.
+    """
+    return Context(curve, p, prec, basis).slope(D, twist_x, **options)
+
+
+def height(
+    curve: Curve,
+    p: SupportsIndex,
+    point: Point,
+    other: Point | None = None,
+    *,
+    D: Field | None = None,
+    prec: SupportsIndex = 10,
+    character: str | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """The p-adic height of a point, or its pairing with another.
+
+    `character` is "anticyclotomic", the default with D, or "cyclotomic", the default without.
+    """
+    return Context(curve, p, prec).height(point, other, D=D, character=character, **options)
+
+
+def height_steps(
+    curve: Curve,
+    p: SupportsIndex,
+    point: Point,
+    *,
+    D: Field,
+    prec: SupportsIndex = 10,
+    **options: Unpack[Options],
+) -> Result:
+    """The anticyclotomic `height` of a point, with the `steps` of the paper's Algorithm 2."""
+    return Context(curve, p, prec).height_steps(point, D=D, **options)
+
+
+def sigma(
+    curve: Curve, p: SupportsIndex, prec: SupportsIndex = 10, **options: Unpack[Options]
+) -> list[Any]:
+    """The coefficients of t, t², …, t^prec in σ_p(t). That of t^k has precision prec + 1 − k."""
+    return Context(curve, p, prec).sigma(**options)
+
+
+def e2(curve: Curve, p: SupportsIndex, prec: SupportsIndex = 10, **options: Unpack[Options]) -> Any:
+    """The p-adic modular form E2, at the differential of the model that was given."""
+    return Context(curve, p, prec).e2(**options)
+
+
+def twist(curve: Curve, D: Field, **options: Unpack[Options]) -> Result:
+    """A generator of E(K)^-. The result has `point` and `twist_x`."""
+    report = command(library.shl_twist, c_curve(curve), c_field(D), options=options)
+    return result(report, host_of(curve, D))
+
+
+def selftest(**options: Unpack[Options]) -> Result:
+    """Recomputes the paper's values. The result has `passed` and `checks`."""
+    return result(command(library.shl_selftest, options=options), PlainHost())

@@ -1,0 +1,65 @@
+"""The library's JSON, as objects of the host."""
+
+from fractions import Fraction
+from types import SimpleNamespace
+from typing import Any
+
+from . import _sage
+from ._numbers import Padic, read_fraction, read_integer
+
+PADIC_KEYS = {"p", "valuation", "unit", "precision"}
+POINTS = {"point", "R", "T"}
+POINT_LISTS = {"basis", "points"}
+NUMBERS = {"twist_x", "pi", "denominator_R", "denominator_T", "division_value"}
+
+
+class Result(SimpleNamespace):
+    """What a command gives. Its attributes are the keys that the program prints with --json."""
+
+
+class PlainHost:
+    """Rationals are Fractions, and a number of K outside Q is text, which can be passed back."""
+
+    def integer(self, value: int) -> int:
+        return value
+
+    def padic(self, value: Padic) -> Padic:
+        return value
+
+    def number(self, text: str) -> Fraction | str:
+        return text if "sqrt" in text else read_fraction(text)
+
+    def curve(self, texts: list[str]) -> list[Fraction]:
+        return [read_fraction(text) for text in texts]
+
+    def point(self, texts: list[str] | None) -> tuple[Fraction | str, ...] | str:
+        return "O" if texts is None else tuple(map(self.number, texts))
+
+
+Host = PlainHost | _sage.Host
+
+
+def host_of(curve: object, *sources: object) -> Host:
+    """`sources` may hold a field of Sage's, or points over one."""
+    return _sage.Host(curve, *sources) if _sage.is_curve(curve) else PlainHost()
+
+
+def convert(value: Any, host: Host, key: str = "") -> Any:
+    if key in POINTS:
+        return host.point(value)
+    if isinstance(value, list):
+        if key == "curve":
+            return host.curve(value)
+        return [convert(item, host, "point" if key in POINT_LISTS else key) for item in value]
+    if isinstance(value, dict):
+        if value.keys() == PADIC_KEYS:
+            return host.padic(Padic(**value | {"unit": read_integer(value["unit"])}))
+        return Result(**{name: convert(item, host, name) for name, item in value.items()})
+    if type(value) is int:
+        return host.integer(value)
+    return host.number(value) if key in NUMBERS and value is not None else value
+
+
+def result(report: dict[str, Any], host: Host) -> Result:
+    converted: Result = convert(report, host)
+    return converted

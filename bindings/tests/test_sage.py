@@ -1,0 +1,175 @@
+"""The package in Sage, and σ and E2 against Sage's own."""
+
+import random
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import pytest
+import shadowline
+from sage.all import (
+    GF,
+    QQ,
+    RR,
+    ZZ,
+    CyclotomicField,
+    EllipticCurve,
+    NumberField,
+    Qp,
+    QuadraticField,
+    parallel,
+    polygen,
+    sqrt,
+)
+from shadowline import InputError, Primitive
+from support import EFFORT, HEIGHT_A1, TABLE_1, interrupted
+from test_readme import example
+
+E = EllipticCurve([0, 1, 1, -2, 0])
+BASIS = [E(-1, 1), E(0, 0)]
+x = polygen(QQ)
+
+
+def random_curves(seed: int, count: int) -> Iterator[tuple[Any, int, int]]:
+    """A minimal model, a good ordinary prime and a precision."""
+    rng, left = random.Random(seed), count * EFFORT
+    while left:
+        a, p = [rng.randint(-30, 30) for _ in range(5)], rng.choice([5, 7, 11, 13, 37, 101])
+        try:
+            curve = EllipticCurve(a).minimal_model()
+        except ArithmeticError:
+            continue
+        if curve.has_good_reduction(p) and curve.is_ordinary(p):
+            left -= 1
+            yield curve, p, rng.randint(4, 22)
+
+
+def same(ours: Any, theirs: Any, precision: int) -> bool:
+    known = ours.precision_absolute() == precision <= theirs.precision_absolute()
+    return bool(
+        known and (ours.lift() - theirs.lift()).valuation(ours.parent().prime()) >= precision
+    )
+
+
+def test_table_1() -> None:
+    for d, expected in TABLE_1.items():
+        line = shadowline.slope(E, ZZ(5), QuadraticField(d), prec=ZZ(10), basis=BASIS)
+        assert str(line.slope) == expected
+        assert line.slope.parent() is Qp(5, line.slope.parent().precision_cap())
+        assert line.basis == BASIS and line.curve is E and line.D.parent() is ZZ
+        assert line.class_number == QuadraticField(d).class_number()
+        assert line.point[0] == line.twist_x and line.point.base_ring() is QuadraticField(d)
+    records = shadowline.survey(E, 5, fields=map(QuadraticField, TABLE_1), basis=BASIS).records
+    assert {record.D: str(record.slope) for record in records} == TABLE_1
+    assert records[0].slope.parent().prime() == 5
+
+
+# Each polynomial, with √−11 in terms of its root.
+FIELDS = [
+    (x**2 + 11, x),
+    (x**2 - x + 3, 2 * x - 1),
+    (x**2 + 6 * x + 108, (x + 3) / 3),
+    (-4 * x**2 - QQ(11) / 9, 6 * x),
+    (3 * x**2 + x + 1, 6 * x + 1),
+]
+
+
+@pytest.mark.parametrize(("polynomial", "root"), FIELDS)
+def test_any_defining_polynomial(polynomial: Any, root: Any) -> None:
+    field = NumberField(polynomial, "w")
+    root, curve = root(field.gen()), E.change_ring(field)
+    twist = shadowline.twist(E, field).point
+    assert twist == curve(QQ(1) / 4, (root - 4) / 8)
+    point = curve(-1, 1) + twist
+    assert point[0] == (27 - 6 * root) / 25
+    assert str(shadowline.height(E, 5, point, D=field)) == HEIGHT_A1
+    assert str(shadowline.height(curve, 5, point.xy(), D=-11)) == HEIGHT_A1
+    steps = shadowline.height_steps(E, 5, point, D=-11).steps
+    assert steps.n * steps.m0 * point == steps.T
+    assert str(shadowline.slope(E, 5, field, basis=BASIS).slope) == TABLE_1[-11]
+
+
+def test_other_spellings_of_a_field() -> None:
+    twist = shadowline.twist(E, CyclotomicField(4)).point
+    assert twist.base_ring() is CyclotomicField(4) and twist[0] in QQ and twist[1] not in QQ
+    root = sqrt(ZZ(-11))
+    symbolic = ((27 - 6 * root) / 25, (29 - 62 * root) / 125)
+    assert str(shadowline.height(E, 5, symbolic, D=-11)) == HEIGHT_A1
+    assert shadowline.height(E, 5, E(0)).is_zero()
+
+
+def test_what_would_be_misread_is_refused() -> None:
+    for curve in (E.change_ring(GF(7)), E.change_ring(RR), E.change_ring(Qp(5)), QQ):
+        with pytest.raises(TypeError, match="expected a"):
+            shadowline.e2(curve, 5)
+    for field in (QuadraticField(11), NumberField(x**3 + 2, "c")):
+        with pytest.raises(InputError, match="not an imaginary quadratic"):
+            shadowline.twist(E, field)
+    with pytest.raises(TypeError, match="must be an integer"):
+        shadowline.e2(E, GF(7)(5))
+    with pytest.raises(TypeError, match="Finite Field"):
+        shadowline.height(E, 5, E.change_ring(GF(7))(0, 0))
+    with pytest.raises(InputError, match="not known modulo"):
+        Primitive.log(5, 30)([Qp(5, 20)(2)])
+
+
+def test_e2_and_sigma() -> None:
+    for curve, p, n in random_curves(1, 30):
+        assert same(shadowline.e2(curve, p, n), curve.padic_E2(p, n), n), (curve, p, n)
+        ours, theirs = shadowline.sigma(curve, p, n), curve.padic_sigma(p, n + 2)
+        assert len(ours) == n
+        for k, coefficient in enumerate(ours, 1):
+            assert same(coefficient, theirs[k], n + 1 - k), (curve, p, n, k)
+
+
+def test_sigma_at_points_on_any_integral_model() -> None:
+    rng = random.Random(2)
+    for curve, p, n in random_curves(3, 15):
+        series = [c.lift() for c in curve.padic_sigma(p, n + 2).list()]
+        ts = [p * ZZ(rng.randrange(p**n)) for _ in range(5)] + [ZZ(0)]
+        # Scaling by u divides t, and σ, by u.
+        for u in (ZZ(1), ZZ(p), QQ(3) / 2):
+            model = [a * u**k for a, k in zip(curve.ainvs(), (1, 2, 3, 4, 6), strict=True)]
+            for t, value in zip(ts, Primitive.sigma(model, p, n)(ts), strict=True):
+                expected = sum(c * (u * t) ** k for k, c in enumerate(series)) / u
+                assert same(value, Qp(p, 2 * n)(expected), n), (curve, p, n, u)
+
+
+def test_cyclotomic_heights_and_logarithms() -> None:
+    point = E(-1, 1) + 2 * E(0, 0)
+    assert same(shadowline.height(E, 7, point, prec=8), E.padic_height(ZZ(7), 10)(point), 8)
+    units = [Qp(7, 40)(3), Qp(7, 40)(QQ(2) / 5)]
+    values = Primitive.log(7, 30)(units)
+    assert all(same(value, unit.log(), 30) for value, unit in zip(values, units, strict=True))
+
+
+def test_parallel() -> None:
+    context = shadowline.Context(E, 5, 10, BASIS)
+    context.slope(-164, threads=2)
+    slopes = parallel(ncpus=2, timeout=600)(lambda d: context.slope(d, threads=2))(list(TABLE_1))
+    assert {arguments[0]: str(line.slope) for (arguments, _), line in slopes} == TABLE_1
+
+
+def test_ctrl_c() -> None:
+    script = """
+from sage.all import *
+from shadowline import slope, survey
+E = EllipticCurve([0, 1, 1, -2, 0])
+input()
+print("ready", flush=True)
+input()
+try:
+    survey(E, 5, max_disc=10**6)
+except KeyboardInterrupt:
+    print(slope(E, 5, -11, basis=[E(-1, 1), E(0, 0)]).slope, factor(2**64 + 1))
+"""
+    assert interrupted(sys.executable, "-c", script) == TABLE_1[-11] + " 274177 * 67280421310721\n"
+
+
+def test_the_readme(capsys: pytest.CaptureFixture[str]) -> None:
+    import sage.all
+    from sage.repl.preparse import preparse
+
+    code, expected = example("sage")
+    exec(preparse(code), dict(vars(sage.all)))
+    assert capsys.readouterr().out == expected
