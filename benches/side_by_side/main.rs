@@ -26,11 +26,12 @@ fn medians<const N: usize>(rounds: usize, mut sample: impl FnMut() -> [f64; N]) 
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("peak", kernels::peak),
         ("cutoff", kernels::cutoff),
         ("slopes", processes::slopes),
         ("threads", processes::threads),
+        ("growth", processes::growth),
         ("survey", processes::survey),
     ];
     for (name, part) in parts {

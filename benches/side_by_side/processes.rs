@@ -11,6 +11,10 @@ const SURVEY: &str = "survey 709.a1 -p 5 -n 50 --basis (-3/4,3/8),(0,-1) --json"
 const IN_GP: &str = "[0,-1,1,-2,0], 5, [-3/4,3/8], [0,-1]";
 const PUBLISHED: &str = "../data/published/709.a1_5.tsv";
 
+/// Prime conductors, each followed by composite ones of about its size.
+const CONDUCTORS: [&str; 7] =
+    ["709.a1", "1483.a1", "1443.a1", "1431.a1", "9829.b1", "9930.g1", "9936.b1"];
+
 /// The folder of `baseline.gp`, if there is one.
 fn reference() -> Option<PathBuf> {
     let default = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../shared");
@@ -42,12 +46,18 @@ fn survey_command(arguments: &[&str]) -> Command {
     command
 }
 
-/// The wall time of the whole process, from its start to the last byte of its output.
-fn time(command: &mut Command, slopes: usize) -> f64 {
+/// The wall time of the whole process, from its start to the last byte of its output, and the
+/// number of slopes in that.
+fn timed(command: &mut Command) -> (f64, usize) {
     let mut output = None;
     let time = seconds(|| output = command.output().ok());
     let output = output.filter(|output| output.status.success()).expect("the survey succeeds");
-    assert_eq!(String::from_utf8_lossy(&output.stdout).matches(r#""status":"ok""#).count(), slopes);
+    (time, String::from_utf8_lossy(&output.stdout).matches(r#""status":"ok""#).count())
+}
+
+fn time(command: &mut Command, slopes: usize) -> f64 {
+    let (time, found) = timed(command);
+    assert_eq!(found, slopes);
     time
 }
 
@@ -95,4 +105,22 @@ pub fn survey() {
     let theirs = baseline(&folder, &format!("time_survey({IN_GP}, 4376)"));
     let [after] = medians(5, || [time(&mut command, 277)]);
     report((before + after) / 2.0, theirs, &command);
+}
+
+/// Single fields vary a hundredfold, with the height of their point, so whole surveys are compared.
+pub fn growth() {
+    println!("The cost of a survey at p = 7, to 10 digits, on one thread");
+    println!("  {:10}{:>8}{:>8}{:>10}{:>14}", "curve", "bound", "fields", "seconds", "ms a field");
+    let by_bound = [1250, 2500, 5000, 10_000, 20_000].map(|bound| ("389.a1", bound));
+    let by_conductor = CONDUCTORS.map(|curve| (curve, 5000));
+    for (curve, bound) in by_bound.into_iter().chain(by_conductor) {
+        let mut command = Command::new(PROGRAM);
+        command
+            .args(format!("survey {curve} -p 7 --max-disc {bound} --threads 1 --json").split(' '));
+        let (time, slopes) = timed(&mut command);
+        println!(
+            "  {curve:10}{bound:>8}{slopes:>8}{time:>10.2}{:>14.1}",
+            1e3 * time / slopes as f64
+        );
+    }
 }

@@ -13,8 +13,8 @@ pub(crate) const BASE: f64 = (1 << RADIX) as f64;
 /// Adding and subtracting this rounds a double below 2^51 to a whole number.
 const ROUNDER: f64 = (3u64 << 51) as f64;
 
-/// Products in one running sum: 32 of size 2^46, two of them four times that, stay below 2^52.
-const RUN: usize = 32;
+/// One more product than this, of size 2^46 or for two of them 2^48, stays below 2^52.
+const RUN: usize = 56;
 
 /// One limb of the real part and one of the imaginary part.
 pub(crate) type Limb<V> = [<V as Doubles>::Vector; 2];
@@ -57,32 +57,53 @@ pub(crate) fn divide_by<V: Doubles>(v: V, x: &mut [Limb<V>], divisor: f64) {
     normalise(v, x);
 }
 
+/// The running sums of re·re, im·im, re·im and im·re for one column of a product.
+type Column<V> = [<V as Doubles>::Vector; 4];
+
+#[inline(always)]
+fn accumulate<V: Doubles>(v: V, sums: &mut Column<V>, a: Limb<V>, b: Limb<V>) {
+    sums[0] = v.mul_add(a[0], b[0], sums[0]);
+    sums[1] = v.mul_add(a[1], b[1], sums[1]);
+    sums[2] = v.mul_add(a[0], b[1], sums[2]);
+    sums[3] = v.mul_add(a[1], b[0], sums[3]);
+}
+
+/// Shares a column between the first two limbs of `out`, as far as there are any.
+#[inline(always)]
+fn flush<V: Doubles>(v: V, sums: Column<V>, out: &mut [Limb<V>]) {
+    let real = divide(v, v.sub(sums[0], sums[1]), BASE, 1.0 / BASE);
+    let imaginary = divide(v, v.add(sums[2], sums[3]), BASE, 1.0 / BASE);
+    for i in [0, 1] {
+        if let Some(limb) = out.get_mut(i) {
+            *limb = [v.add(limb[0], real[i]), v.add(limb[1], imaginary[i])];
+        }
+    }
+}
+
 /// Adds a·b to `out`, and normalises it. The factors are normalised and not empty.
 ///
-/// One column beyond `out` is formed. Those dropped are worth under a unit for each limb of `out`.
+/// The products a_i·b_j with i + j = c belong to limb c + 1. Those beyond the first dropped limb
+/// are left out, and are worth under a unit for each limb of `out`. Columns c and c + 1 are summed
+/// together: they share their loads, and eight sums keep two FMA units busy.
 #[inline(always)]
 pub(crate) fn add_product<V: Doubles>(v: V, out: &mut [Limb<V>], a: &[Limb<V>], b: &[Limb<V>]) {
-    // The products a_i·b_j with i + j = column belong to limb column + 1.
-    for column in 0..out.len().min(a.len() + b.len() - 1) {
-        let first = (column + 1).saturating_sub(b.len());
-        let a = &a[first..a.len().min(column + 1)];
-        let b = &b[column + 1 - first - a.len()..column + 1 - first];
-        for (a, b) in a.chunks(RUN).zip(b.rchunks(RUN)) {
-            let mut sums = [v.splat(0.0); 4];
-            for (a, b) in a.iter().zip(b.iter().rev()) {
-                sums[0] = v.mul_add(a[0], b[0], sums[0]);
-                sums[1] = v.mul_add(a[1], b[1], sums[1]);
-                sums[2] = v.mul_add(a[0], b[1], sums[2]);
-                sums[3] = v.mul_add(a[1], b[0], sums[3]);
+    for c in (0..out.len().min(a.len() + b.len() - 1)).step_by(2) {
+        let (mut i, end) = ((c + 1).saturating_sub(b.len()), a.len().min(c + 1));
+        let mut previous = b.get(c + 1 - i).copied().unwrap_or(zero(v));
+        while i < end {
+            let stop = end.min(i + RUN);
+            let [mut this, mut next] = [[v.splat(0.0); 4]; 2];
+            for (&a, &b) in a[i..stop].iter().zip(b[c + 1 - stop..=c - i].iter().rev()) {
+                accumulate(v, &mut this, a, b);
+                accumulate(v, &mut next, a, previous);
+                previous = b;
             }
-            let sums = [v.sub(sums[0], sums[1]), v.add(sums[2], sums[3])];
-            for part in [0, 1] {
-                let [high, low] = divide(v, sums[part], BASE, 1.0 / BASE);
-                out[column][part] = v.add(out[column][part], high);
-                if let Some(next) = out.get_mut(column + 1) {
-                    next[part] = v.add(next[part], low);
-                }
+            if let (true, Some(&a)) = (stop == c + 1, a.get(stop)) {
+                accumulate(v, &mut next, a, previous);
             }
+            flush(v, this, &mut out[c..]);
+            flush(v, next, &mut out[c + 1..]);
+            i = stop;
         }
     }
     normalise(v, out);

@@ -21,6 +21,9 @@ pub type Fixed = Vec<i32>;
 /// The powers of q are stored divided by 2^HEADROOM, so that sums up to that size fit.
 const HEADROOM: usize = 7;
 
+/// The most memory for the stored powers of q. Beyond a last-level cache, reading them is slow.
+const TABLE_BYTES: usize = 24 << 20;
+
 /// Terms whose divisions are interleaved, to hide the latency of each.
 const GROUP: usize = 4;
 
@@ -91,12 +94,13 @@ impl QSeries {
         // Rounding errors of random sign add up like the root of the number of terms that matter.
         let noise = (1.0 + 1.0 / decay).log2().ceil() as usize / 2 + 2;
         let bits = bits + HEADROOM + noise;
+        let limbs = bits.div_ceil(RADIX);
         // A block costs a product of mean weight 1/3, and a stored power one of weight 1.
-        let block = ((count / 3).isqrt() + 1).next_power_of_two().min(256);
+        let room = TABLE_BYTES / (limbs * size_of::<Limb<V>>());
+        let block = (count / 3).isqrt().min(room).max(1);
 
         // An error in q grows by the derivative of the series, which is of size 1/(1 − |q|).
         let q = exponential(v, w, bits + noise);
-        let limbs = bits.div_ceil(RADIX);
         let (powers, giant) = powers(v, &q, block, limbs);
 
         let (mut sum, mut next) = (vec![fixed::zero(v)], Vec::with_capacity(limbs));
@@ -176,15 +180,23 @@ fn powers<V: Doubles>(
 ) -> (Vec<Limb<V>>, Vec<Limb<V>>) {
     let mut table = vec![fixed::zero(v); block * limbs];
     table[0][0] = v.splat(f64::from(1 << (RADIX - HEADROOM)));
-    let (mut giant, mut spare) = (q.to_vec(), q.to_vec());
+    let (mut square, mut giant) = (q.to_vec(), vec![fixed::zero(v); q.len()]);
+    giant[0][0] = v.splat(BASE);
+    let mut spare = giant.clone();
     // Doubling the table keeps each entry within log2(block) roundings of q.
-    for known in (0..block.ilog2()).map(|level| limbs << level) {
-        let (low, high) = table.split_at_mut(known);
-        for (source, target) in low.chunks(limbs).zip(high.chunks_mut(limbs)) {
-            add_product(v, target, source, &giant);
+    for level in 0..=block.ilog2() {
+        if level > 0 {
+            multiply(v, &mut spare, &square, &square);
+            std::mem::swap(&mut square, &mut spare);
         }
-        multiply(v, &mut spare, &giant, &giant);
-        std::mem::swap(&mut giant, &mut spare);
+        let (low, high) = table.split_at_mut(limbs << level);
+        for (source, target) in low.chunks(limbs).zip(high.chunks_mut(limbs)) {
+            add_product(v, target, source, &square);
+        }
+        if block >> level & 1 == 1 {
+            multiply(v, &mut spare, &giant, &square);
+            std::mem::swap(&mut giant, &mut spare);
+        }
     }
     (table, giant)
 }

@@ -116,3 +116,38 @@ fn raise(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analytic::Newform;
+    use crate::quadratic::{form::class_number, is_fundamental};
+    use crate::{Backend, Curve, Engine};
+
+    /// The mean over some fields of A/(N·√|Δ|) for each class, which fixes the terms summed for it.
+    fn mean_length(label: &str) -> f64 {
+        let newform = Newform::new(&Curve::from_label(label).unwrap());
+        let involutions = newform.involutions(&Engine::new(Backend::Auto, 1).unwrap()).unwrap();
+        let level = newform.level().unwrap();
+        let primes = crate::arith::small_factors(level);
+        let splits = |d: i64| primes.iter().all(|&(prime, _)| kronecker(d, prime) == 1);
+        let d1 = (5..).find(|&d| is_fundamental(d) && splits(d)).unwrap();
+        let fields = (3..).map(|d| -d).filter(|&d| is_fundamental(d * d1) && splits(d));
+        let lengths = fields.take(20).map(|d| {
+            let points = heegner_points(d * d1, d1, level, &involutions);
+            let total: u64 = points.iter().map(|point| point.a).sum();
+            total as f64 / (level * class_number(d * d1)) as f64 / (-(d * d1) as f64).sqrt()
+        });
+        lengths.sum::<f64>() / 20.0
+    }
+
+    #[test]
+    fn composite_levels_have_no_longer_sums_than_prime_ones() {
+        // A reduced form has a ≤ √(|Δ|/3), and conjugation halves the number of forms.
+        let prime = mean_length("1483.a1");
+        assert!(prime < 0.5 / 3f64.sqrt());
+        for label in ["1443.a1", "1431.a1", "1446.a1", "3315.a1"] {
+            assert!(mean_length(label) < prime, "{label}");
+        }
+    }
+}
