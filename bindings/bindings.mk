@@ -88,6 +88,6 @@ test-bindings: hosts
 bench-bindings: wheel
 	$(CARGO) build --release --locked -p shadowline-ffi --example batch
 	target/wheel-venv/bin/pip install --quiet --force-reinstall dist/shadowline-$(VERSION)-*.whl
-	target/wheel-venv/bin/python bindings/python/bench.py $(RELEASE)/examples/batch
+	target/wheel-venv/bin/python -I bindings/python/bench.py $(RELEASE)/examples/batch
 
 bench: bench-bindings

@@ -1,5 +1,6 @@
 """A batch through Python against the same batch through Rust, in turns, on one thread."""
 
+import os
 import random
 import subprocess
 import sys
@@ -64,6 +65,8 @@ def compare(program: str, name: str, digits: int, count: int) -> None:
 
 
 if __name__ == "__main__":
+    # The two sides take turns on one core, so that a busy neighbour slows both alike.
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     print(f"389.a1, p = 5, ns an item, best of {ROUNDS}. The target for the ratio is 1.20 at most.")
     print("       digits   items       Rust     Python   ratio  from int lists")
     for case in CASES:
