@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::{fmt, str::FromStr};
 
 use rayon::prelude::*;
+use rug::float::{FreeCache, free_cache};
 use shadowline_kernels as kernels;
 
 use crate::error::{Error, Result, ensure, error};
@@ -109,7 +110,9 @@ impl Engine {
     /// `None` if there is nothing to share, or if the system refuses more threads.
     fn pool(&self, jobs: usize) -> Option<rayon::ThreadPool> {
         let shared = self.threads > 1 && jobs > 1;
-        shared.then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok())?
+        // MPFR keeps π and other constants for each thread, and does not free them by itself.
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(self.threads);
+        shared.then(|| builder.exit_handler(|_| free_cache(FreeCache::Local)).build().ok())?
     }
 
     /// Applies `work` to each job, in parallel. Inside a pool, its idle threads help.

@@ -146,12 +146,12 @@ impl<V: Limbs> Machine<V> {
         macro_rules! sizes {
             ($($n:literal)*) => {
                 match self.windows.len() {
-                    $($n => v.enable(
+                    $($n if const { $n <= V::MAX_LIMBS } => v.enable(
                         #[inline(always)]
-                        || self.apply(steps, vectors, &mut [column; $n], &mut [limb; $n]),
+                        || self.apply(steps, vectors, &mut [column; $n + 1], &mut [limb; $n]),
                     ),)*
                     n => {
-                        let (mut columns, mut negated) = (vec![column; n], vec![limb; n]);
+                        let (mut columns, mut negated) = (vec![column; n + 1], vec![limb; n]);
                         v.enable(
                             #[inline(always)]
                             || self.apply(steps, vectors, &mut columns, &mut negated),
@@ -160,7 +160,7 @@ impl<V: Limbs> Machine<V> {
                 }
             };
         }
-        sizes!(1 2 3 4 5 6 7 8 9 10)
+        sizes!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20)
     }
 
     #[inline(always)]
@@ -171,7 +171,7 @@ impl<V: Limbs> Machine<V> {
         columns: &mut [V::Column],
         negated: &mut [V::Limb],
     ) {
-        let (v, n, modulus) = (self.v, columns.len(), &self.modulus);
+        let (v, n, modulus) = (self.v, columns.len() - 1, &self.modulus);
         let memory = &mut self.memory[..];
         for &(gate, target) in steps {
             for vector in 0..vectors {

@@ -69,7 +69,7 @@ impl<V: InstructionSet> InstructionSet for Pair<V> {
 impl<V: Limbs> Limbs for Pair<V> {
     const WIDTH: usize = 2 * V::WIDTH;
     const RADIX: usize = V::RADIX;
-    const MAX_LIMBS: usize = V::MAX_LIMBS;
+    const MAX_LIMBS: usize = V::PAIRED_LIMBS;
     const PAIRED_LIMBS: usize = 0;
     type Limb = [V::Limb; 2];
     type Column = [V::Column; 2];

@@ -51,7 +51,8 @@ impl<V: Limbs> Modulus<V> {
         }
     }
 
-    /// Sets `columns` to the sum of the `K` products, divided by R.
+    /// Sets `columns` to the sum of the `K` products, divided by R. It has one entry to spare,
+    /// which stays zero.
     ///
     /// Row i adds limb i of each first factor times the second, then the multiple of M that clears
     /// the lowest column, and drops that column. Carries wait until [`normalise`].
@@ -62,23 +63,23 @@ impl<V: Limbs> Modulus<V> {
         products: [[&[V::Limb]; 2]; K],
         columns: &mut [V::Column],
     ) {
-        let n = columns.len();
+        let n = columns.len() - 1;
         let modulus = &self.limbs[..n];
-        let zero = v.widen(v.splat(0));
-        assert!(products.iter().all(|[a, b]| a.len() == n && b.len() == n));
-        columns.fill(zero);
+        let products = products.map(|factors| factors.map(|limbs| &limbs[..n]));
+        columns.fill(v.widen(v.splat(0)));
         for i in 0..n {
-            let mut sums = [columns[0], if n > 1 { columns[1] } else { zero }];
-            for [a, b] in products {
-                sums = v.mul_add(sums, a[i], b[0]);
+            let row = products.map(|[a, b]| (a[i], b));
+            let mut sums = [columns[0], columns[1]];
+            for (a, b) in row {
+                sums = v.mul_add(sums, a, b[0]);
             }
             let quotient = v.mul_low(sums[0], self.inverse);
             sums = v.mul_add(sums, quotient, modulus[0]);
             let mut current = v.add(sums[1], v.split(sums[0]).1);
             for j in 1..n {
-                sums = [current, if j + 1 < n { columns[j + 1] } else { zero }];
-                for [a, b] in products {
-                    sums = v.mul_add(sums, a[i], b[j]);
+                sums = [current, columns[j + 1]];
+                for (a, b) in row {
+                    sums = v.mul_add(sums, a, b[j]);
                 }
                 [columns[j - 1], current] = v.mul_add(sums, quotient, modulus[j]);
             }

@@ -11,11 +11,14 @@ use crate::error::Result;
 const JOB_COST: usize = 1 << 20;
 
 /// The longest modulus, in bits, at which a back end beats GMP on a batch of `items`.
+///
+/// Tuned on AMD Zen 3, with the `cutoff` benchmark. That CPU has no AVX-512, so its figure is an
+/// estimate from the width of the multiplier.
 fn cutoff(backend: kernels::Backend, items: usize) -> u32 {
     match backend.name() {
         "avx512" => 1000 * items.min(8) as u32,
-        "avx2" => 600 * items.min(4) as u32,
-        _ => 1000,
+        "avx2" => 300 * items.min(8) as u32,
+        _ => 900,
     }
 }
 

@@ -1,6 +1,6 @@
 //! The surveys of Balakrishnan, Çiperiani, Mazur and Rubin, *Shadow line distributions*.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use shadowline::{
     Backend, Curve, Engine, Integer, Line, Outcome, Padic, Rational, ShadowLines, Survey,
@@ -91,8 +91,21 @@ fn every_slope_from_its_twist_point_on_every_back_end() {
 #[test]
 #[ignore = "needs the oracles"]
 fn every_survey_from_the_curve_and_basis_alone() {
+    assert_eq!(survey_from_nothing(|_| true), 5803);
+}
+
+/// A composite conductor, an anomalous prime, a large one, and twists that scale by 2.
+#[test]
+#[ignore = "needs the oracles"]
+fn some_surveys_from_the_curve_and_basis_alone() {
+    let names = ["709.a1_5.tsv", "1058.a1_3.tsv", "709.a1_29.tsv", "997.c1_5.tsv", "433.a1_3.tsv"];
+    assert!(survey_from_nothing(|path| names.iter().any(|name| path.ends_with(name))) > 1000);
+}
+
+/// Returns the number of rows compared.
+fn survey_from_nothing(chosen: impl Fn(&Path) -> bool) -> usize {
     let (engine, mut compared) = (Engine::new(Backend::Auto, 0).unwrap(), 0);
-    for published in Published::all() {
+    for published in Published::all().into_iter().filter(|published| chosen(&published.path)) {
         let survey = published.survey(&engine);
         let fields = survey.fields_up_to(published.header("bound").parse().unwrap()).unwrap();
         let (rows, mut unlisted, mut higher) = (published.rows(), Vec::new(), Vec::new());
@@ -111,5 +124,5 @@ fn every_survey_from_the_curve_and_basis_alone() {
         assert_eq!(unlisted, published.listed("unlisted fields of twist rank one"));
         assert_eq!(higher, published.listed("twist rank above one"));
     }
-    assert_eq!(compared, 5803);
+    compared
 }

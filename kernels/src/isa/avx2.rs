@@ -33,7 +33,7 @@ impl Limbs for Avx2 {
     const WIDTH: usize = 4;
     const RADIX: usize = 28;
     const MAX_LIMBS: usize = 84;
-    const PAIRED_LIMBS: usize = 4;
+    const PAIRED_LIMBS: usize = 7;
     type Limb = __m256i;
     type Column = __m256i;
 
