@@ -80,8 +80,8 @@ pub fn slopes() {
     let Some(folder) = reference() else { return };
     let mut command = survey_command(&["--threads", "1", "--fields"]);
     command.arg(folder.join(PUBLISHED));
-    let [ours, theirs] = medians(7, || {
-        let [ours] = medians(31, || [time(&mut command, 276)]);
+    let [ours, theirs] = medians(21, || {
+        let [ours] = medians(21, || [time(&mut command, 276)]);
         [ours, baseline(&folder, &format!("time_slopes({IN_GP}, \"{PUBLISHED}\")"))]
     });
     report(ours, theirs, &command);
@@ -89,10 +89,13 @@ pub fn slopes() {
 
 pub fn threads() {
     println!("The survey of 709.a1 at p = 5 to |D| = 4376, to 50 digits, on one thread and on two");
-    let mut commands =
-        ["1", "2"].map(|threads| survey_command(&["--threads", threads, "--max-disc", "4376"]));
-    let [one, two] = medians(15, || commands.each_mut().map(|command| time(command, 277)));
+    let run =
+        |threads| time(&mut survey_command(&["--threads", threads, "--max-disc", "4376"]), 277);
+    // Two cores may share caches or a clock. Two separate processes show what the machine allows.
+    let pair = || std::thread::scope(|scope| drop([(); 2].map(|()| scope.spawn(|| run("1")))));
+    let [one, two, apart] = medians(21, || [run("1"), run("2"), seconds(pair)]);
     println!("  {:.0} ms and {:.0} ms: ratio {:.2}", 1e3 * one, 1e3 * two, one / two);
+    println!("  two processes of one thread, at once: ratio {:.2}", 2.0 * one / apart);
 }
 
 pub fn survey() {

@@ -97,7 +97,7 @@ pub(crate) fn is_prime(n: u64) -> bool {
 pub(crate) fn odd_primes() -> impl Iterator<Item = u64> {
     // Most callers stop early, and should not pay for a sieve.
     let sieved = (6..32).flat_map(|k| primes_in(1 << k..2 << k));
-    (3..64).step_by(2).filter(|&n| is_prime(n)).chain(sieved)
+    [3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61].into_iter().chain(sieved)
 }
 
 /// The primes of a range, by a sieve.

@@ -81,13 +81,16 @@ impl ExactPart {
     pub(super) fn abscissae(&self, psi: &Embedding, ring: &Residues) -> [[Integer; 2]; 2] {
         let [a, b, c] = &self.x;
         let pole = self.pole(ring.p);
-        psi.both(a, b).map(|mut top| {
-            if pole == 0 || !top.is_divisible_u(ring.p as u32) {
-                return [ring.reduce(top), ring.reduce(c)];
+        let bottom = ring.reduce(c);
+        if pole == 0 {
+            return psi.both(a, b, ring).map(|top| [top, bottom.clone()]);
+        }
+        psi.both(a, b, &Residues::new(ring.p, ring.digits + pole)).map(|top| {
+            if !top.is_divisible_u(ring.p as u32) {
+                return [ring.reduce(top), bottom.clone()];
             }
             let common = power(ring.p, pole).gcd(&top);
-            top.div_exact_mut(&common);
-            [ring.reduce(top), ring.reduce(c.clone().div_exact(&common))]
+            [top, c.clone()].map(|n| ring.reduce(n.div_exact(&common)))
         })
     }
 }

@@ -42,7 +42,14 @@ impl Residues {
     }
 
     pub fn reduce(&self, n: impl Into<Integer>) -> Integer {
-        n.into().rem_euc(&self.modulus)
+        // Most values are within one step of the range, and need no division.
+        let mut n = n.into();
+        if n < 0 {
+            n += &self.modulus;
+        } else if n >= self.modulus {
+            n -= &self.modulus;
+        }
+        if n < 0 || n >= self.modulus { n.rem_euc(&self.modulus) } else { n }
     }
 
     /// The residue of `n` ≠ 0 without its factors p.

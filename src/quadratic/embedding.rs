@@ -18,10 +18,10 @@ impl Embedding {
         Embedding { discriminant, root: square_root(discriminant, p, digits) }
     }
 
-    /// ψ(x + y√D) and ψ(x − y√D), not reduced.
-    pub fn both(&self, x: &Integer, y: &Integer) -> [Integer; 2] {
-        let surd = Integer::from(y * &self.root);
-        [Integer::from(x + &surd), x - surd]
+    /// ψ(x + y√D) and ψ(x − y√D) in a ring that is no finer than the embedding.
+    pub fn both(&self, x: &Integer, y: &Integer, ring: &Residues) -> [Integer; 2] {
+        let (x, surd) = (ring.reduce(x), ring.reduce(y * &self.root));
+        [ring.reduce(&x + &surd), ring.reduce(x - surd)]
     }
 
     /// Two units whose quotient is ψ(γ^c/γ) up to a power of p, each right to all the ring's digits.
@@ -35,8 +35,8 @@ impl Embedding {
         }
         // At most one image is not a unit. However many factors p it has, its unit part is that
         // of the exact norm, divided by the other image.
-        let norm = || ring.unit_part(x.clone().square() - y.clone().square() * self.discriminant);
-        match self.both(x, y).map(|image| ring.reduce(image)) {
+        let norm = || ring.unit_part(Integer::from(y.square_ref()) * -self.discriminant + x * x);
+        match self.both(x, y, ring) {
             [own, other] if divisible(&own) => [ring.reduce(other.square()), norm()],
             [own, other] if divisible(&other) => [norm(), ring.reduce(own.square())],
             [own, other] => [other, own],

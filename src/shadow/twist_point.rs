@@ -66,6 +66,10 @@ impl TwistPoint {
     }
 
     fn is_torsion(&self) -> bool {
+        // By Nagell and Lutz, D·(36x + 3b2) is whole at a point of finite order.
+        if *self.x.denom() > -36 * self.field.discriminant() {
+            return false;
+        }
         // Reduction nearly always shows an infinite order, so the exact test is rare.
         let primes = odd_primes().skip(8).filter(|&prime| self.reduces_well(prime)).take(30);
         let mut reductions = primes.filter_map(|prime| self.reduction(prime));

@@ -12,7 +12,7 @@ use crate::shadow::{Receptacle, ShadowLines, Sums};
 
 /// A job has about this cost, in the units of [`Survey::cost`]: some milliseconds. So cheap
 /// fields fill the kernels' lanes together, and a costly one is saved as soon as it is done.
-const JOB_COST: f64 = 1e9;
+const JOB_COST: f64 = 4e8;
 
 /// The most fields in one job.
 const JOB_FIELDS: usize = 160;
