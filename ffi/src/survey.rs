@@ -1,6 +1,5 @@
 //! Surveys, and the commands on their files.
 
-use std::io::Read;
 use std::mem::MaybeUninit;
 use std::path::Path;
 
@@ -14,8 +13,6 @@ use crate::context::{read_basis, read_curve};
 use crate::options::Call;
 use crate::pointers::{COptions, CSurveyOptions, CText, CTexts, CWords, required};
 use crate::status::{Result, Status, refusal};
-
-const MAX_LIST_BYTES: u64 = 1 << 30;
 
 /// A flag of shl_stats and shl_export: accept an unfinished file.
 pub const SHL_PARTIAL: u32 = 1;
@@ -41,12 +38,8 @@ pub struct SurveyOptions {
 
 fn read_list(survey: &Survey, path: &Path) -> Result<Coverage> {
     let refuse = |cause: String| refusal(format!("{}: {cause}", path.display()));
-    let (file, mut bytes) = (std::fs::File::open(path), Vec::new());
-    let size = file.and_then(|file| file.take(MAX_LIST_BYTES + 1).read_to_end(&mut bytes));
-    if size.map_err(|error| refuse(error.to_string()))? as u64 > MAX_LIST_BYTES {
-        return Err(refuse("the limit on a list of fields is 1 GiB".into()));
-    }
-    survey.parse_fields(bytes).map(Coverage::Listed).map_err(|error| refuse(error.to_string()))
+    let file = std::fs::File::open(path).map_err(|error| refuse(error.to_string()))?;
+    survey.read_fields(file).map(Coverage::Listed).map_err(|error| refuse(error.to_string()))
 }
 
 fn report(header: &SurveyHeader, records: &[Record], missing: usize) -> Value {

@@ -1,6 +1,9 @@
 //! The fields of a survey: all up to a bound, or those of a list.
 
+use std::io::Read;
+
 use super::coverage::{in_order, require_qualifies};
+use super::file::read_all;
 use super::table::{cells, separator, uncommented};
 use super::text::{decode, lines};
 use super::{Coverage, Survey};
@@ -79,6 +82,11 @@ impl Survey {
     /// one of the primes splits, in order of |D|.
     pub fn fields_up_to(&self, bound: u64) -> Result<Vec<SurveyField>> {
         Coverage::UpTo(bound).into_fields(self.lines.curve(), &self.primes)
+    }
+
+    /// As [`Survey::parse_fields`], from a file or a stream of up to 1 GiB.
+    pub fn read_fields(&self, source: impl Read) -> Result<Vec<SurveyField>> {
+        self.parse_fields(read_all(source)?)
     }
 
     /// The fields of a list of discriminants, or of a table with a column `D` and perhaps one

@@ -35,10 +35,11 @@ pub(super) fn in_file(path: &Path) -> impl Fn(Error) -> Error {
 }
 
 pub(super) fn read_all(source: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+    // Room for a usual list of fields, since a short survey notices a growing buffer.
+    let mut bytes = Vec::with_capacity(1 << 17);
     let read = source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes);
     let size = read.map_err(|cause| error!(Input, "{cause}"))?;
-    ensure!(size as u64 <= MAX_FILE_BYTES, Input, "the limit on a survey file is 1 GiB");
+    ensure!(size as u64 <= MAX_FILE_BYTES, Input, "the limit on a file is 1 GiB");
     Ok(bytes)
 }
 

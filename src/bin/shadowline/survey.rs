@@ -1,7 +1,7 @@
 //! The `survey` command.
 
-use std::fs;
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::Path;
 
 use shadowline::{
@@ -14,8 +14,6 @@ use crate::failure::{Failure, Outcome, warn};
 use crate::files::{failures, saved};
 use crate::progress::Bar;
 use crate::report::Report;
-
-const MAX_LIST_BYTES: u64 = 1 << 30;
 
 pub fn survey(
     arguments: &SurveyArguments,
@@ -46,21 +44,11 @@ pub fn survey(
 
 fn read_fields(survey: &Survey, path: &Path) -> Result<Vec<SurveyField>, Failure> {
     let refuse = |cause: String| Failure::Refused(format!("{}: {cause}", path.display()));
-    let bounded = |source: &mut dyn Read| {
-        let mut bytes = Vec::new();
-        source.take(MAX_LIST_BYTES + 1).read_to_end(&mut bytes).map(|_| bytes)
+    let fields = match path == Path::new("-") {
+        true => survey.read_fields(io::stdin()),
+        false => survey.read_fields(File::open(path).map_err(|error| refuse(error.to_string()))?),
     };
-    let bytes = match fs::metadata(path) {
-        _ if path == Path::new("-") => bounded(&mut io::stdin()),
-        // A known size needs one read and no growing buffer, which a short survey notices.
-        Ok(found) if found.is_file() && found.len() <= MAX_LIST_BYTES => fs::read(path),
-        _ => fs::File::open(path).and_then(|mut file| bounded(&mut file)),
-    };
-    let bytes = bytes.map_err(|error| refuse(error.to_string()))?;
-    if bytes.len() as u64 > MAX_LIST_BYTES {
-        return Err(refuse("the limit on a list of fields is 1 GiB".into()));
-    }
-    survey.parse_fields(bytes).map_err(|error| refuse(error.to_string()))
+    fields.map_err(|error| refuse(error.to_string()))
 }
 
 fn print(plan: &SurveyPlan, engine: &Engine, json: bool, out: &mut impl Write) -> Outcome {
