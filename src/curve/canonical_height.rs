@@ -5,7 +5,6 @@ use rug::{Float, Rational};
 use super::{BadPrime, Model, RationalPoint};
 use crate::arith::{ln, rational_valuation};
 use crate::padic::Weight;
-use crate::quadratic::Scalar;
 
 impl BadPrime {
     /// [`BadPrime::correction`] at the rational point with abscissa `x`.
@@ -13,8 +12,9 @@ impl BadPrime {
         if self.tamagawa == 1 {
             return Weight::new(0, 1);
         }
-        let at = |coefficients: &[_]| rational_valuation(&x.polynomial(coefficients), &self.prime);
-        self.correction(at(&model.cubic), at(&model.third_division_polynomial()))
+        let [cubic, third] =
+            model.singularity_values(x).map(|value| rational_valuation(&value, &self.prime));
+        self.correction(cubic, third)
     }
 }
 

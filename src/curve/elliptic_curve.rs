@@ -8,7 +8,7 @@ use super::minimal::{Change, minimal_model};
 use super::{BadPrime, Model};
 use crate::arith::factor;
 use crate::error::{Result, ensure};
-use crate::quadratic::{QuadraticNumber, Scalar};
+use crate::quadratic::QuadraticNumber;
 
 const MAX_COEFFICIENT_DIGITS: u32 = 1000;
 
@@ -91,7 +91,7 @@ impl Curve {
     /// F(x) and f_3(x) both vanish there, so the rest of the discriminant is not factored.
     pub(crate) fn singular_primes(&self, x: &QuadraticNumber) -> Result<Vec<BadPrime>> {
         let model = self.minimal();
-        let values = [x.polynomial(&model.cubic), x.polynomial(&model.third_division_polynomial())];
+        let values = model.singularity_values(x);
         let common =
             values.iter().fold(model.discriminant.clone(), |common, value| match value.field() {
                 None => common.gcd(value.rational_part().numer()),

@@ -4,6 +4,7 @@ use rug::Integer;
 use shadowline_kernels::{Circuit, Wire};
 
 use crate::padic::Residues;
+use crate::quadratic::Scalar;
 
 /// y² + a1·xy + a3·y = x³ + a2·x² + a4·x + a6, with whole coefficients.
 ///
@@ -55,10 +56,10 @@ impl Model {
         Model::new([s.clone() * 2u32 + a1, new2, new3, new4, new6])
     }
 
-    /// The coefficients of the third division polynomial, the highest first.
-    pub fn third_division_polynomial(&self) -> [Integer; 5] {
+    /// F(x) and f_3(x). Both vanish modulo a prime exactly where the point is singular.
+    pub fn singularity_values<F: Scalar>(&self, x: &F) -> [F; 2] {
         let [b2, b4, b6, b8] = self.b.clone();
-        [3.into(), b2, b4 * 3u32, b6 * 3u32, b8]
+        [x.polynomial(&self.cubic), x.polynomial(&[3.into(), b2, b4 * 3u32, b6 * 3u32, b8])]
     }
 
     /// The constants that the ladder needs.

@@ -14,7 +14,7 @@ use crate::curve::{BadPrime, Model, Point};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::padic::{Padic, Residues, Weight, power, remove, to_precision};
-use crate::quadratic::{Embedding, IdealLogs, Place, QuadraticField, QuadraticNumber, Scalar};
+use crate::quadratic::{Embedding, IdealLogs, Place, QuadraticField, QuadraticNumber};
 
 /// The part of a height that is exact arithmetic in K. It serves every p and every precision.
 pub(crate) struct ExactPart {
@@ -52,8 +52,7 @@ impl ExactPart {
             }
             let [a, b] = [0, 1].map(|i| Rational::from((&x[i], &x[2])));
             let x = QuadraticNumber::new(field, a, b);
-            let values =
-                [x.polynomial(&model.cubic), x.polynomial(&model.third_division_polynomial())];
+            let values = model.singularity_values(&x);
             // Where the two places see the same valuations, their corrections cancel.
             let uneven =
                 values.iter().find_map(|value| Place::valuations(value, field, &bad.prime).1);
