@@ -7,6 +7,7 @@ pub(crate) mod gram;
 mod product;
 mod rings;
 mod roots;
+mod whole;
 mod word;
 
 pub(crate) use binary_form::{BinaryForm, Pair, basis_through, in_basis, pair};
@@ -20,6 +21,7 @@ pub(crate) use product::{
 };
 pub(crate) use rings::{Integers, Modulo};
 pub(crate) use roots::{roots_modulo, values_modulo};
+pub(crate) use whole::Whole;
 pub(crate) use word::*;
 
 use rug::{Float, Integer, Rational};

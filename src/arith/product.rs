@@ -6,6 +6,7 @@ use rug::{Integer, integer::Order, ops::NegAssign, ops::RemRounding};
 use shadowline_kernels::columns::Columns;
 use shadowline_kernels::ntt::{Spectrum, Transform};
 
+use super::words_remainder;
 use crate::engine::is_strictly_portable;
 
 /// From this many words on, the transform beats GMP on any vectors.
@@ -286,11 +287,7 @@ impl FixedFactor<'_> {
 /// n modulo m, in 0..m, for 0 < m < 2^63. GMP's own is several times slower where it is built for any CPU.
 pub(crate) fn word_remainder(n: &Integer, m: u64) -> u64 {
     if words(n) <= 4 {
-        let step = |rest: u64, &word: &u64| match rest {
-            0 => word % m,
-            _ => ((u128::from(rest) << 64 | u128::from(word)) % u128::from(m)) as u64,
-        };
-        let rest = with_words(n, |words| words.iter().rfold(0, step));
+        let rest = with_words(n, |words| words_remainder(words, m));
         return if n.is_negative() && rest > 0 { m - rest } else { rest };
     }
     #[cfg(target_pointer_width = "64")]

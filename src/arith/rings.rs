@@ -3,7 +3,7 @@
 use rug::{Integer, integer::Order};
 use shadowline_kernels::Ring;
 
-use super::product;
+use super::{product, words_remainder};
 
 /// Z, for numbers that may be long.
 pub(crate) struct Integers;
@@ -37,8 +37,7 @@ impl Ring for Modulo {
     type Element = u64;
 
     fn constant(&self, words: &[u64]) -> u64 {
-        let append = |high: u64, &low| (u128::from(high) << 64 | u128::from(low)) % self.0 as u128;
-        words.iter().rfold(0, |high, low| append(high, low) as u64)
+        words_remainder(words, self.0)
     }
 
     #[inline]

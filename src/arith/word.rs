@@ -19,6 +19,15 @@ pub(crate) fn lcm(a: u64, b: u64) -> u64 {
     a / gcd(a, b) * b
 }
 
+/// The number with these `words`, the lowest first, modulo m.
+#[inline]
+pub(crate) fn words_remainder(words: &[u64], m: u64) -> u64 {
+    words.iter().rfold(0, |rest, &word| match rest {
+        0 => word % m,
+        _ => ((u128::from(rest) << 64 | u128::from(word)) % u128::from(m)) as u64,
+    })
+}
+
 /// (g, u, v) with g = gcd(a, b) = a·u + b·v.
 pub(crate) fn extended_gcd(a: i64, b: i64) -> (i64, i64, i64) {
     let (mut previous, mut current) = ((a, 1, 0), (b, 0, 1));
@@ -58,8 +67,9 @@ pub(crate) fn kronecker(a: i64, n: u64) -> i64 {
 
 /// The root in 0..=(p − 1)/2 of a square modulo an odd prime, by Cipolla's method.
 pub(crate) fn sqrt_mod(square: u64, p: u64) -> u64 {
-    if square == 0 {
-        return 0;
+    // Small roots are found sooner by trial.
+    if let Some(root) = (0..=(p / 2).min(8)).find(|root| root * root % p == square) {
+        return root;
     }
     let mut shifts = (0..p).map(|t| (t, (t * t + p - square) % p));
     let non_square = shifts.find(|&(_, d)| kronecker(d as i64, p) < 0);

@@ -1,5 +1,6 @@
 //! `survey`
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -192,13 +193,20 @@ fn read_fields(survey: &Survey, path: &Path, call: &Call) -> Result<Vec<SurveyFi
 /// Prints each line as it is ready. As values, they are the lines of a survey file.
 fn print(plan: &SurveyPlan, console: &dyn Console, call: &Call) -> Result<Reply> {
     let (mut header, mut printed, mut tally) = (Some(plan.header()), Ok(()), Tally::default());
+    let mut text = Vec::new();
     let computed = plan.stream(call.engine, |records, progress| {
         tally = tally.and(&records);
-        let parts = header.take().map(|header| heading(header, call).printed()).into_iter();
-        let parts = parts.chain(records.iter().map(|record| line(record, call)));
         printed = printed.clone().and_then(|()| {
-            let text = parts.collect::<Result<String>>()?;
-            ensure!(text.is_empty() || console.print(&text), Io, "cannot write the output");
+            text.clear();
+            if let Some(header) = header.take() {
+                text.extend(heading(header, call).printed()?.bytes());
+            }
+            for record in &records {
+                let written = write_line(record, call.form, &mut text);
+                written.map_err(|fault| error!(Internal, "a record has no text: {fault}"))?;
+            }
+            let text = str::from_utf8(&text).map_err(|fault| error!(Internal, "{fault}"))?;
+            ensure!(text.is_empty() || console.print(text), Io, "cannot write the output");
             Ok(())
         });
         if printed.is_err() {
@@ -221,18 +229,15 @@ fn heading(header: &SurveyHeader, call: &Call) -> Reply {
 }
 
 /// A reply would cost a fifth as much as a short slope does.
-fn line(record: &Record, call: &Call) -> Result<String> {
-    if call.form == Form::Values {
-        let text = serde_json::to_string(record).map(|text| text + "\n");
-        return text.map_err(|fault| error!(Internal, "a record has no JSON: {fault}"));
+fn write_line(record: &Record, form: Form, text: &mut Vec<u8>) -> io::Result<()> {
+    if form == Form::Values {
+        serde_json::to_writer(&mut *text, record)?;
+        return text.write_all(b"\n");
     }
-    Ok(lazy(|f| {
-        write!(f, "{:>7} {:>4} ", record.field.discriminant(), record.p)?;
-        match &record.outcome {
-            Outcome::Ok(line) => writeln!(f, "{:>4}  {}", line.class_number, line.slope),
-            Outcome::Failed { reason } => writeln!(f, "      failed: {reason}"),
-            Outcome::TwistRankAboveOne => writeln!(f, "      none: the twist has rank above one"),
-        }
-    })
-    .to_string())
+    write!(text, "{:>7} {:>4} ", record.field.discriminant(), record.p)?;
+    match &record.outcome {
+        Outcome::Ok(line) => writeln!(text, "{:>4}  {}", line.class_number, line.slope),
+        Outcome::Failed { reason } => writeln!(text, "      failed: {reason}"),
+        Outcome::TwistRankAboveOne => writeln!(text, "      none: the twist has rank above one"),
+    }
 }

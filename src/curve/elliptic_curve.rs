@@ -135,7 +135,7 @@ impl Curve {
                 None => common.gcd(value.rational_part().numer()),
                 Some(field) => {
                     let [u, v, _] = value.over_integers(field);
-                    common.gcd(&field.norm(&u, &v))
+                    common.gcd(&field.norm(&u.into(), &v.into()).into())
                 }
             });
         self.local_data(&common, "the part of the discriminant where the point is singular")

@@ -14,21 +14,21 @@
 //! `docs/derivation.md` derives this from the paper's formula. Where p is inert, each term is a
 //! multiple of √D, and the height is its coefficient.
 
-use rug::{Integer, Rational};
+use rug::Rational;
 
 use super::Heights;
-use crate::arith::{gcd, word_remainder};
+use crate::arith::Whole;
 use crate::curve::{BadPrime, Model, Point};
 use crate::engine::Engine;
 use crate::error::{Result, ensure};
-use crate::padic::{Degree, Padic, Residues, Weight, power, remove, to_precision};
-use crate::quadratic::{Embedding, IdealLogs, Place, QuadraticField, QuadraticNumber};
+use crate::padic::{Degree, Padic, Weight, WeightedSums, to_precision};
+use crate::quadratic::{Embeddings, IdealLogs, Images, Place, QuadraticField, QuadraticNumber};
 
 /// The part of a height that is exact arithmetic in K. It serves every p and every precision.
 pub(crate) struct ExactPart {
     field: QuadraticField,
     /// (a, b, c) with x = (a + b√D)/c.
-    x: [Integer; 3],
+    pub(super) x: [Whole; 3],
     /// λ(δ)/2 + Σ μ_𝔮·λ(𝔮), still to be embedded.
     ideals: IdealLogs,
 }
@@ -36,35 +36,35 @@ pub(crate) struct ExactPart {
 impl ExactPart {
     /// From x = (u + vθ)/w on the minimal model, with no common factor and w > 0, where 1 and θ are
     /// the basis of O_K. The bad primes must include those where the point is singular.
+    ///
+    /// w is `rest`·`known`², where `known` may be 1. It must be prime to `rest` and to D, and its square must
+    /// divide the norm of u + vθ.
     pub fn new(
         model: &Model,
         bad_primes: &[BadPrime],
-        field: QuadraticField,
-        class_number: u64,
-        [u, v, w]: [Integer; 3],
+        (field, class_number): (QuadraticField, u64),
+        [u, v, rest]: [Whole; 3],
+        known: &Whole,
     ) -> ExactPart {
         // δ = (w)/𝔤 with 𝔤 = (u + vθ, w). As u + vθ has no rational factor in common with w, the
         // norm of 𝔤 is gcd(N(u + vθ), w). Without its ramified part, which λ kills, 𝔤 is a square.
         // So λ(δ)/2 = −λ(√𝔤), and √𝔤 is the ideal of norm a that holds u + vθ.
-        let mut ideals = IdealLogs::default();
-        let mut norm = field.norm(&u, &v).gcd(&w);
-        let size = field.discriminant().unsigned_abs();
-        match gcd(size, word_remainder(&norm, size)) {
-            1 => {}
-            ramified => norm /= ramified,
-        }
-        if norm > 1 {
-            let a = norm.sqrt();
+        let (mut ideals, d) = (IdealLogs::default(), field.discriminant());
+        let norm = field.norm(&u.modulo(&rest), &v.modulo(&rest)).gcd(&rest);
+        let ramified = norm.gcd(&d.into());
+        let a = &norm.over(&ramified).exact_sqrt().expect("the ideal is a square") * known;
+        if !a.is_one() {
             let b = field.ideal_through(&u, &v, &a);
             ideals.add(Weight::new(-1, 1), [&a, &b], field, class_number);
         }
 
-        let x = [(u << 1u32) + &v * (field.discriminant() & 1), v, w << 1u32];
+        let a = if d % 2 == 0 { u * 2 } else { u * 2 + &v };
+        let x = [a, v, &(known * known) * &(rest * 2)];
         for bad in bad_primes {
             if bad.tamagawa == 1 || field.big_symbol(&bad.prime) != 1 {
                 continue;
             }
-            let [a, b] = [0, 1].map(|i| Rational::from((&x[i], &x[2])));
+            let [a, b] = [0, 1].map(|i| x[2].with(|c| x[i].with(|top| Rational::from((top, c)))));
             let x = QuadraticNumber::new(field, a, b);
             let values = model.singularity_values(&x);
             // Where the two places see the same valuations, their corrections cancel.
@@ -82,29 +82,6 @@ impl ExactPart {
             }
         }
         ExactPart { field, x, ideals }
-    }
-
-    /// The factors p in the denominator, which an embedding must supply beyond the ring's digits.
-    pub(super) fn denominator_valuation(&self, p: u64) -> u32 {
-        if self.x[2].is_divisible_u(p as u32) { remove(&mut self.x[2].clone(), p) } else { 0 }
-    }
-
-    /// ψx and ψx^c as pairs (X, Z) with no common factor, where p splits. The two Z differ by a power
-    /// of p, so their logarithms cancel.
-    pub(super) fn abscissae(&self, psi: &Embedding, ring: &Residues) -> Option<[[Integer; 2]; 2]> {
-        let [a, b, c] = &self.x;
-        let pole = self.denominator_valuation(ring.p);
-        let bottom = ring.reduce(c);
-        if pole == 0 {
-            return Some(psi.both(a, b, ring)?.map(|top| [top, bottom.clone()]));
-        }
-        Some(psi.both(a, b, &Residues::new(ring.p, ring.digits + pole))?.map(|top| {
-            if !top.is_divisible_u(ring.p as u32) {
-                return [ring.reduce(top), bottom.clone()];
-            }
-            let common = power(ring.p, pole).gcd(&top);
-            [top, c.clone()].map(|n| ring.reduce(n.div_exact(&common)))
-        }))
     }
 }
 
@@ -144,34 +121,33 @@ impl Heights {
         let kernel = self.kernel(digits + 1, (degree, items), engine)?;
         let _reserved = kernel.kind.1.reserve(self.p(), digits, items)?;
         let ring = &kernel.logs.ring;
-        let (mut abscissae, mut ratios) = (Vec::new(), Vec::new());
         let groups: Vec<_> = points.chunk_by(|first, second| first.field == second.field).collect();
         let fields: Vec<_> = groups.iter().map(|group| group[0].field).collect();
-        let pole = points.iter().map(|point| point.denominator_valuation(ring.p)).fold(0, u32::max);
-        let embeddings = Embedding::of_each(&fields, ring.p, ring.digits + pole, engine)?;
-        for (group, psi) in groups.into_iter().zip(embeddings) {
+        let counts = points.iter().map(|point| point.ideals.len());
+        let mut abscissae = Images::of_abscissae(ring, points.len());
+        let mut ratios = Images::of_ratios(ring, counts.clone().sum());
+        for (group, psi) in groups.into_iter().zip(Embeddings::new(&fields, ring, engine)?.iter()) {
             for point in group {
-                let [a, b, c] = &point.x;
-                match point.abscissae(&psi, ring) {
-                    Some(pairs) => abscissae.extend(pairs.into_iter().flatten()),
-                    None => psi.write_item([[a, b], [c, &Integer::ZERO]], ring, &mut abscissae),
-                }
-                point.ideals.write_ratios(&psi, ring, &mut ratios);
+                abscissae.push_abscissa(psi, &point.x);
+                point.ideals.write_ratios(psi, &mut ratios);
             }
         }
-        let mut values = kernel.run(&abscissae, engine)?.into_iter();
-        let mut logs = kernel.logs.run(&ratios, engine)?.into_iter();
+        let values = kernel.run(&abscissae.items(engine)?, engine)?;
+        let logs = kernel.logs.run_packed(&ratios.items(engine)?, engine)?;
         // s(ψR) − s(ψR^c). At an inert prime the two are conjugate, so it is twice the part in √D.
-        let differences = std::iter::from_fn(|| match degree {
-            Degree::One => Some(values.next()? - values.next()?),
-            Degree::Two => Some(values.next()? << 1),
-        });
-        let heights = points.iter().zip(differences).map(|(point, difference)| {
-            let mut sum = kernel.start(1, difference);
-            point.ideals.read_logs(&mut logs, &mut sum);
-            kernel.finish(sum).shifted(-1)
-        });
-        Ok(heights.collect())
+        let factors: &[i64] = if degree == Degree::One { &[1, -1] } else { &[2] };
+        let mut sums =
+            WeightedSums::new(ring, points.len(), factors.len() + counts.fold(0, usize::max));
+        let (mut values, mut logs, divisor) =
+            (values.residues(), logs.residues(), kernel.divisor());
+        for point in points {
+            for (&factor, value) in factors.iter().zip(&mut values) {
+                sums.add(value, factor, divisor.clone());
+            }
+            point.ideals.read_logs(&mut logs, &mut sums);
+            sums.close();
+        }
+        sums.finish(1 + kernel.logs.shift, engine)
     }
 
     /// `None` for the origin.
@@ -184,13 +160,8 @@ impl Heights {
         QuadraticNumber::common_field([Some(field.into()), point.discriminant()])?;
         let Some([x, _]) = &point.minimal else { return Ok(None) };
         let (model, primes) = (self.curve.minimal(), self.curve.singular_primes(x)?);
-        Ok(Some(ExactPart::new(
-            model,
-            &primes,
-            field,
-            field.class_number(),
-            x.over_integers(field),
-        )))
+        let (field, x) = ((field, field.class_number()), x.over_integers(field).map(Whole::from));
+        Ok(Some(ExactPart::new(model, &primes, field, x, &Whole::ONE)))
     }
 
     pub(super) fn anticyclotomic(

@@ -13,7 +13,7 @@ use crate::curve::{Curve, OrdinaryPrime, Point, ReductionKind, SemistablePrime};
 use crate::engine::{Engine, lock};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_SIGMA_TERMS, afford};
-use crate::padic::{Degree, Method, Padic, check_precision};
+use crate::padic::{Degree, Kept, Method, Padic, check_precision};
 use crate::quadratic::QuadraticField;
 
 /// Kernels kept at once, for different precisions.
@@ -41,6 +41,8 @@ pub struct Heights {
     pub(crate) prime: SemistablePrime,
     pub(super) local: Box<dyn Local>,
     kernels: Mutex<Vec<Arc<LogSigma>>>,
+    /// The ladders modulo p³, by their multipliers.
+    pub(crate) ladders: Kept<u64>,
     /// The latest.
     pub(super) component_kernel: Mutex<Option<Arc<ComponentKernel>>>,
 }
@@ -55,6 +57,7 @@ impl Heights {
             local: local(curve, prime),
             component_kernel: Mutex::default(),
             kernels: Mutex::default(),
+            ladders: Kept::new(),
         })
     }
 

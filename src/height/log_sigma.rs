@@ -31,12 +31,12 @@ use shadowline_kernels::{Program, Wire, sigma};
 
 use super::gpu_sigma::GpuSigma;
 use super::rectangular;
+use crate::arith::Whole;
 use crate::curve::{Model, OrdinaryPrime};
 use crate::engine::Engine;
 use crate::error::{Result, error};
 use crate::padic::{
-    Degree, Method, Padic, RatioLogs, Residues, Unramified, Weight, WeightedSum, long_log, power,
-    series_length,
+    Degree, Method, Packed, Padic, RatioLogs, Residues, Unramified, long_log, power, series_length,
 };
 use crate::stage::Stage;
 
@@ -126,11 +126,10 @@ impl LogSigma {
     }
 
     /// The kernel's value for each pair (X, Z). In degree two it is the coefficient of √D.
-    pub fn run(&self, items: &[Integer], engine: &Engine) -> Result<Vec<Integer>> {
-        let Some(series) = &self.long else {
-            return self.logs.ring.run(&self.program, items, engine);
-        };
-        let RatioLogs { ring, degree, shift, .. } = &self.logs;
+    pub fn run<'a>(&self, items: &Packed<'a>, engine: &Engine) -> Result<Packed<'a>> {
+        let Some(series) = &self.long else { return items.run(&self.program, engine) };
+        let (ring, RatioLogs { degree, shift, .. }) = (items.ring, &self.logs);
+        let items = &Vec::from_iter(items.integers());
         let count = items.len() / degree.item_length();
         let stage = engine.stage("σ at the points", count as f64);
         if let Some(load) = GpuSigma::load(ring, count, engine)? {
@@ -139,11 +138,11 @@ impl LogSigma {
             let kernel = series.on_gpu.get_or_init(|| GpuSigma::new(ring, curve, n, *degree));
             if let Some(values) = kernel.run(ring, items, load, engine)? {
                 let scale = power(ring.p, *shift);
-                return Ok(values.into_iter().map(|value| ring.reduce(value * &scale)).collect());
+                return Ok(ring.pack(&Vec::from_iter(values.into_iter().map(|n| n * &scale))));
             }
         }
         let items: Vec<&[Integer]> = items.chunks(degree.item_length()).collect();
-        engine.map(&items, |item| self.run_long(series, item, &stage))
+        Ok(ring.pack(&engine.map(&items, |item| self.run_long(series, item, &stage))?))
     }
 
     fn run_long(&self, series: &Series, item: &[Integer], stage: &Stage) -> Result<Integer> {
@@ -166,18 +165,10 @@ impl LogSigma {
         Ok(ring.reduce(parts.into_iter().sum::<Integer>() * power(ring.p, self.logs.shift)))
     }
 
-    /// A sum that starts as `factor`·(s − log(Z)/2), from the kernel's value. Logarithms from
-    /// `self.logs` can be added to it.
-    pub fn start(&self, factor: i64, value: Integer) -> WeightedSum<'_> {
-        let mut sum = WeightedSum::new(&self.logs.ring);
-        sum.add(Weight::new(factor, 2), value, 2 * self.p_exponent);
-        self.orders.iter().chain(&self.orders).for_each(|&order| sum.divide(order));
-        sum
-    }
-
-    /// The value of a sum from [`LogSigma::start`].
-    pub fn finish(&self, sum: WeightedSum) -> Padic {
-        sum.finish().shifted(-i64::from(self.logs.shift))
+    /// 2n². The kernel's value over this is s − log(Z)/2.
+    pub fn divisor(&self) -> Whole {
+        let n = power(self.logs.ring.p, self.p_exponent) * self.orders.iter().product::<Integer>();
+        (n.square() * 2u32).into()
     }
 }
 
@@ -209,6 +200,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::padic::WeightedSums;
     use crate::testing::{config, integer};
     use crate::{Backend, Curve, Heights};
 
@@ -239,9 +231,11 @@ mod tests {
                     Degree::One => vec![x.clone(), 1.into()],
                     Degree::Two => vec![(-4).into(), x.clone(), y.clone() * p, 1.into(), 0.into()],
                 };
-                let item: Vec<_> = item.into_iter().map(|n| kernel.logs.ring.reduce(n)).collect();
-                let value = kernel.run(&item, &engine).unwrap().swap_remove(0);
-                kernel.finish(kernel.start(1, value)).truncated(digits.into())
+                let value = kernel.run(&kernel.logs.ring.pack(&item), &engine).unwrap();
+                let mut sums = WeightedSums::new(value.ring, 1, 1);
+                sums.add(value.words(), 1, kernel.divisor());
+                sums.close();
+                sums.finish(kernel.logs.shift, &engine).unwrap()[0].truncated(digits.into())
             });
             prop_assert_eq!(batched.precision(), i64::from(digits));
             prop_assert_eq!(&batched, &transformed);

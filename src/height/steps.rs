@@ -14,7 +14,7 @@ use crate::engine::Engine;
 use crate::error::{Result, ensure, error};
 use crate::limits::MAX_STEPS_DIGITS;
 use crate::padic::{Padic, Residues, Unramified, long_log, square_root};
-use crate::quadratic::{Embedding, Ideal, QuadraticField, QuadraticNumber, Scalar};
+use crate::quadratic::{Embeddings, Ideal, Images, QuadraticField, QuadraticNumber, Scalar};
 
 /// The steps of the paper's Algorithm 2 for one point P.
 ///
@@ -90,7 +90,8 @@ impl Heights {
         };
         afford(m0)?;
         let r = point.multiple(m0 as i64);
-        let n = self.order_modulo_p(field, &self.exact_part(field, &r)?.ok_or_else(torsion)?)?;
+        let n =
+            self.order_modulo_p(field, &self.exact_part(field, &r)?.ok_or_else(torsion)?, engine)?;
         afford(m0 * n)?;
         let t = r.multiple(n as i64);
         let (Some(at_r), Some(at_t)) = (&r.minimal, &t.minimal) else { return Err(torsion()) };
@@ -151,14 +152,20 @@ impl Heights {
     }
 
     /// The least n for which n times the point, and its conjugate, reduce to the origin modulo π.
-    fn order_modulo_p(&self, field: QuadraticField, point: &ExactPart) -> Result<u64> {
+    fn order_modulo_p(
+        &self,
+        field: QuadraticField,
+        point: &ExactPart,
+        engine: &Engine,
+    ) -> Result<u64> {
         let (p, group_order) = (self.p(), self.prime.group_order());
-        let psi = Embedding::new(field, p, 1 + point.denominator_valuation(p));
-        let abscissae = point.abscissae(&psi, &Residues::new(p, 1));
-        let abscissae = abscissae.ok_or_else(|| error!(Internal, "{p} does not split in K"))?;
-        let reduced = ReducedCurve::new(self.curve.minimal(), p);
-        let orders = abscissae.map(|pair| {
-            let [x, z] = pair.map(|n| n.to_u64_wrapping());
+        ensure!(field.symbol(p) == 1, Internal, "{p} does not split in K");
+        let (fields, ring) = ([field], &Residues::new(p, 1));
+        let mut images = Images::of_abscissae(ring, 1);
+        let embeddings = Embeddings::new(&fields, ring, engine)?;
+        embeddings.iter().for_each(|psi| images.push_abscissa(psi, &point.x));
+        let (pairs, reduced) = (images.items(engine)?, ReducedCurve::new(self.curve.minimal(), p));
+        let orders = pairs.words().as_chunks().0.iter().map(|&[x, z]| {
             if z == 0 {
                 return 1;
             }
@@ -170,7 +177,7 @@ impl Heights {
             let mut proper_divisors = (1..group_order).filter(|&n| group_order.is_multiple_of(n));
             proper_divisors.find(|&n| curve.multiple(n, point).is_none()).unwrap_or(group_order)
         });
-        Ok(lcm(orders[0], orders[1]))
+        Ok(orders.fold(1, lcm))
     }
 }
 

@@ -1,27 +1,16 @@
 //! Runs the kernels' programs: on a GPU, or on limbs while that is faster, and on GMP beyond.
 
 use rug::{Integer, integer::Order};
+use shadowline_kernels::cuda::{Device, Proceed};
 use shadowline_kernels::{self as kernels, Circuit, Program, Ring, Wire};
 
-use super::Residues;
-use crate::arith::{product, with_words, write_words};
+use super::{Packed, Residues};
+use crate::arith::{product, with_words};
 use crate::engine::{Engine, Load};
 use crate::error::Result;
 
 /// Word products in one job for a thread: a few milliseconds.
 const JOB_COST: usize = 1 << 20;
-
-fn pack(program: &Program, residues: &[Integer]) -> Vec<u64> {
-    let mut words = vec![0; residues.len() * program.words()];
-    for (residue, words) in residues.iter().zip(words.chunks_mut(program.words())) {
-        write_words(residue, words);
-    }
-    words
-}
-
-fn unpack(program: &Program, words: &[u64]) -> Vec<Integer> {
-    words.chunks(program.words()).map(|words| Integer::from_digits(words, Order::Lsf)).collect()
-}
 
 impl Ring for Residues {
     type Element = Integer;
@@ -69,45 +58,47 @@ impl Residues {
         }
     }
 
-    /// The outputs of `program` for each item of `inputs`, which are reduced.
+    /// The outputs of `program` for each item of `inputs`.
     pub fn run(
         &self,
         program: &Program,
         inputs: &[Integer],
         engine: &Engine,
     ) -> Result<Vec<Integer>> {
-        let items = inputs.len() / program.inputs();
-        if let Some(load) = engine.program_load(program, items)? {
-            let inputs = pack(program, inputs);
-            if let Some(limbs) =
-                engine.offload(load, |device, proceed| device.run(program, &inputs, proceed))?
-            {
-                return Ok(unpack(program, &limbs));
-            }
-        } else if let Some(load) = self.long_program_load(program, items, engine)?
-            && let Some(outputs) = self.long_program(program).run(inputs, load, engine)?
-        {
-            return Ok(outputs.into_iter().map(|output| self.reduce(output)).collect());
-        }
-        self.run_on_cpu(program, inputs, engine)
+        Ok(self.pack(inputs).run(program, engine)?.integers().collect())
     }
+}
 
-    /// The same, for a program that is too short to be worth a launch.
-    pub fn run_on_cpu(
-        &self,
-        program: &Program,
-        inputs: &[Integer],
-        engine: &Engine,
-    ) -> Result<Vec<Integer>> {
-        let (words, items) = (program.words(), inputs.len() / program.inputs());
+impl<'a> Packed<'a> {
+    /// The outputs of `program` for each item of this list.
+    pub fn run(&self, program: &Program, engine: &Engine) -> Result<Packed<'a>> {
+        let (ring, words, items) = (self.ring, program.words(), self.len() / program.inputs());
+        if let Some(load) = engine.program_load(program, items)? {
+            let on_gpu =
+                |device: &Device, proceed: Proceed| device.run(program, self.words(), proceed);
+            if let Some(outputs) = engine.offload(load, on_gpu)? {
+                return Ok(ring.packed(outputs));
+            }
+        } else if let Some(load) = ring.long_program_load(program, items, engine)?
+            && let Some(outputs) =
+                ring.long_program(program).run(&Vec::from_iter(self.integers()), load, engine)?
+        {
+            return Ok(ring.pack(&outputs));
+        }
         let kernel = engine.kernels.kept_kernel(program, items);
         let lanes = kernel.as_ref().map_or(1, |kernel| kernel.lanes());
         let job = (JOB_COST / (100 * words * words)).max(1).next_multiple_of(lanes);
-        let jobs: Vec<&[Integer]> = inputs.chunks(job * program.inputs()).collect();
+        let jobs: Vec<&[u64]> = self.words().chunks(job * program.inputs() * words).collect();
         let outputs = engine.map(&jobs, |inputs| match &kernel {
-            Some(kernel) => Ok(unpack(program, &kernel.run(&pack(program, inputs)))),
-            None => program.try_evaluate(self, inputs, || engine.check()),
+            Some(kernel) => Ok(kernel.run(inputs)),
+            None => Ok(ring.packed(inputs.to_vec()).run_on_gmp(program, engine)?.words().to_vec()),
         })?;
-        Ok(outputs.into_iter().flatten().collect())
+        Ok(ring.packed(outputs.concat()))
+    }
+
+    /// The same, one gate at a time. Short negative numbers stay short until a gate has read them.
+    pub(super) fn run_on_gmp(&self, program: &Program, engine: &Engine) -> Result<Packed<'a>> {
+        let inputs = Vec::from_iter(self.integers().map(|n| self.ring.centred(n)));
+        Ok(self.ring.pack(&program.try_evaluate(self.ring, &inputs, || engine.check())?))
     }
 }

@@ -2,12 +2,14 @@
 
 mod arithmetic;
 mod batch;
+mod kept;
 mod lanes;
 mod limbs;
 mod log;
 mod long_circuit;
 mod modular;
 mod number;
+mod packed;
 pub(crate) mod polynomial;
 mod radix;
 mod residues;
@@ -16,7 +18,8 @@ mod sum;
 mod unramified;
 
 pub(crate) use arithmetic::check_exponents;
-pub(crate) use lanes::{quotients, square_roots};
+pub(crate) use kept::Kept;
+pub(crate) use lanes::quotients;
 pub(crate) use limbs::{Limbs, limbs_for};
 pub(crate) use log::{
     GpuLog, LogPlan, MAX_GPU_TERMS, Method, RatioLogs, common_multiple, log_of_ratio, long_log,
@@ -26,9 +29,10 @@ pub(crate) use long_circuit::{LongCircuit, LongProgram, LongRing, Number};
 pub(crate) use modular::{MAX_SHORT, Modular};
 pub(crate) use number::Floating;
 pub use number::Padic;
-pub(crate) use residues::{Residues, power, remove, square_root};
+pub(crate) use packed::Packed;
+pub(crate) use residues::{Residues, power, remove, remove_from_whole, square_root};
 pub(crate) use roots::{about_root, integral_root, root_near_one};
-pub(crate) use sum::{Weight, WeightedSum};
+pub(crate) use sum::{Weight, WeightedSums};
 pub(crate) use unramified::{Degree, Element, Unramified};
 
 use crate::error::{Result, ensure, error};

@@ -24,6 +24,11 @@ impl Padic {
         if precision > shift {
             value = Residues::new(p, (precision - shift) as u32).reduce(value);
         }
+        Padic::of_residue(p, value, shift, precision)
+    }
+
+    /// The same for a `value` in 0..p^(`precision` − `shift`).
+    pub(super) fn of_residue(p: u64, mut value: Integer, shift: i64, precision: i64) -> Padic {
         if precision <= shift || value.is_zero() {
             return Padic::zero(p, precision);
         }
@@ -102,7 +107,10 @@ impl Padic {
     }
 
     pub(crate) fn negated(&self) -> Padic {
-        Padic::new(self.p, -self.unit.clone(), self.valuation, self.precision)
+        match self.is_zero() {
+            true => self.clone(),
+            false => Padic { unit: power(self.p, self.digits() as u32) - &self.unit, ..*self },
+        }
     }
 
     pub(crate) fn minus(&self, other: &Padic) -> Padic {

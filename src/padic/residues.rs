@@ -6,7 +6,7 @@ use rug::ops::RemRounding;
 use rug::{Assign, Integer, Rational};
 
 use crate::arith::{
-    LONG_WORDS, Reducer, inverse_mod, product, sqrt_mod, with_words, word_remainder,
+    LONG_WORDS, Reducer, Whole, inverse_mod, product, sqrt_mod, with_words, word_remainder,
 };
 
 /// Beyond this many words, Newton's method inverts faster than GMP's gcd.
@@ -14,7 +14,7 @@ const NEWTON_WORDS: usize = 6;
 
 /// p^`exponent`, for p below 2^32.
 pub(crate) fn power(p: u64, exponent: u32) -> Integer {
-    if let Some(short) = p.checked_pow(exponent) {
+    if let Some(short) = u128::from(p).checked_pow(exponent) {
         return short.into();
     }
     if u64::from(exponent) * u64::from(p.ilog2()) < 32 * LONG_WORDS as u64 {
@@ -32,14 +32,31 @@ pub(crate) fn remove(n: &mut Integer, p: u64) -> u32 {
     // Nearly always there are few factors. They are counted in a word, which allocates nothing.
     let (p, most) = (p as u32, u32::MAX.ilog(p as u32));
     for round in 0..8 {
-        let low = word_remainder(n, p.pow(most).into()) as u32;
-        let count = (1..=most).take_while(|&k| low.is_multiple_of(p.pow(k))).count() as u32;
+        let (mut low, mut count) = (word_remainder(n, p.pow(most).into()) as u32, 0);
+        while count < most && low.is_multiple_of(p) {
+            (low, count) = (low / p, count + 1);
+        }
         n.div_exact_u_mut(p.pow(count));
         if count < most {
             return round * most + count;
         }
     }
     8 * most + n.remove_factor_mut(&p.into())
+}
+
+/// The same for a number that may be short.
+pub(crate) fn remove_from_whole(n: &mut Whole, p: u64) -> u32 {
+    let mut count = 0;
+    while n.modulo_word(p) == 0 {
+        match std::mem::replace(n, Whole::ZERO) {
+            Whole::Long(mut long) => {
+                count += remove(&mut long, p);
+                *n = long.into();
+            }
+            short => (*n, count) = (short.over(&p.into()), count + 1),
+        }
+    }
+    count
 }
 
 /// The residues modulo p^digits, for an odd prime p below 2^32.
@@ -263,6 +280,8 @@ mod tests {
         ) {
             let (unit, ring) = (1u32 - n * p, Residues::new(p, digits));
             let mut multiple = power(p, factors) * &unit;
+            let mut whole = Whole::from(&multiple);
+            prop_assert_eq!((remove_from_whole(&mut whole, p), whole), (factors, (&unit).into()));
             prop_assert_eq!((remove(&mut multiple, p), &multiple), (factors, &unit));
             prop_assert_eq!(ring.times(&ring.quotient(x.clone(), &unit), &unit), ring.reduce(x));
         }

@@ -3,14 +3,14 @@
 //! For an ideal 𝔞 with 𝔞^h = (α), let λ(𝔞) = log ψ(α^c/α)/h. Then an idele x with ideal 𝔞 has
 //! p·ρ(x) = λ(𝔞) + log ψ(x_π) − log ψ(x_πc^c).
 
-use rug::{Integer, Rational};
+use rug::Rational;
 
 use super::generator::{Generator, power_generator, reduce};
-use super::{Embedding, Ideal, Place, QuadraticField, QuadraticNumber};
-use crate::arith::check_prime;
+use super::{Embedding, Embeddings, Ideal, Images, Place, QuadraticField, QuadraticNumber};
+use crate::arith::{Whole, check_prime};
 use crate::engine::Engine;
 use crate::error::{Result, ensure};
-use crate::padic::{self, Degree, Method, Padic, RatioLogs, Residues, Weight, WeightedSum};
+use crate::padic::{self, Degree, Method, Padic, RatioLogs, Weight, WeightedSums};
 
 /// A rational combination of values of λ, as exact numbers whose logarithms are still to be taken.
 /// It depends on neither p nor the precision.
@@ -28,27 +28,35 @@ impl IdealLogs {
     }
 
     /// Adds `weight`·λ([a, (b + √D)/2]).
-    pub fn add(&mut self, weight: Weight, [a, b]: [&Integer; 2], field: QuadraticField, h: u64) {
+    pub fn add(&mut self, weight: Weight, [a, b]: [&Whole; 2], field: QuadraticField, h: u64) {
         let (gamma, small) = reduce(a, b, field.discriminant());
         self.push(weight, gamma);
-        if small.a > 1 {
-            self.push(weight.over(h), power_generator(small, h, field.discriminant()));
-        }
+        let (exponent, generator) = power_generator(small, h, field.discriminant());
+        self.push(weight.over(exponent), generator);
     }
 
     pub fn add_ideal(&mut self, weight: Weight, ideal: &Ideal, h: u64) {
-        self.add(weight, [&ideal.a, &ideal.b], ideal.field(), h);
+        self.add(weight, [&(&ideal.a).into(), &(&ideal.b).into()], ideal.field(), h);
     }
 
-    /// The pairs of units to give to [`RatioLogs`].
-    pub fn write_ratios(&self, psi: &Embedding, ring: &Residues, out: &mut Vec<Integer>) {
-        self.terms.iter().for_each(|(_, gamma)| psi.write_ratio(gamma, ring, out));
+    /// The number of logarithms.
+    pub fn len(&self) -> usize {
+        self.terms.len()
     }
 
-    /// Takes the logarithms of those pairs from `logs`, and adds them with their weights.
-    pub fn read_logs(&self, logs: &mut impl Iterator<Item = Integer>, sum: &mut WeightedSum) {
+    /// Appends the items to give to [`RatioLogs`].
+    pub fn write_ratios(&self, psi: Embedding, ratios: &mut Images) {
+        self.terms.iter().for_each(|(_, gamma)| ratios.push_ratio(psi, gamma));
+    }
+
+    /// Takes the logarithms of those items from `logs`, and adds them with their weights.
+    pub fn read_logs<'a>(
+        &self,
+        logs: impl Iterator<Item = &'a [u64]>,
+        sums: &mut WeightedSums<'a>,
+    ) {
         for ((weight, _), log) in self.terms.iter().zip(logs) {
-            sum.add(*weight, log, 0);
+            sums.add(log, weight.numerator, weight.denominator.into());
         }
     }
 }
@@ -106,7 +114,7 @@ impl AnticyclotomicCharacter {
                 norms *= if *place == above_p[0] { value.norm() } else { value.norm().recip() };
                 let [u, v, _] = value.over_integers(self.field);
                 let x = u * 2u32 + &v * (self.field.discriminant() & 1);
-                logs.push(Weight::new(-1, 2), Generator { x, y: v });
+                logs.push(Weight::new(-1, 2), Generator { x: x.into(), y: v.into() });
             }
         }
         self.evaluate(&logs, &norms, precision, engine)
@@ -125,14 +133,20 @@ impl AnticyclotomicCharacter {
             let kernel =
                 RatioLogs::new(self.p, digits, 0, Degree::One, Method::new(self.p, digits));
             let ring = &kernel.ring;
-            let mut pairs = Vec::new();
-            logs.write_ratios(&Embedding::new(self.field, self.p, ring.digits), ring, &mut pairs);
-            pairs.extend([norms.numer(), norms.denom()].map(|n| ring.unit_part(n)));
-            let mut values = kernel.run(&pairs, engine)?.into_iter();
-            let mut sum = WeightedSum::new(ring);
-            logs.read_logs(&mut values, &mut sum);
-            values.for_each(|log| sum.add(Weight::new(1, 2), log, 0));
-            Ok(sum.finish().shifted(-1 - i64::from(kernel.shift)))
+            let (fields, mut ratios) = ([self.field], Images::of_ratios(ring, logs.len()));
+            let embeddings = Embeddings::new(&fields, ring, engine)?;
+            embeddings.iter().for_each(|psi| logs.write_ratios(psi, &mut ratios));
+            let mut pairs = ratios.items(engine)?;
+            for n in [norms.numer(), norms.denom()] {
+                pairs.push_integer(&ring.unit_part(n));
+            }
+            let values = kernel.run_packed(&pairs, engine)?;
+            let (mut sums, mut values) =
+                (WeightedSums::new(ring, 1, values.len()), values.residues());
+            logs.read_logs(&mut values, &mut sums);
+            values.for_each(|log| sums.add(log, 1, 2u64.into()));
+            sums.close();
+            Ok(sums.finish(1 + kernel.shift, engine)?.swap_remove(0))
         })
     }
 }

@@ -1,79 +1,160 @@
-//! The embedding ψ of K in Q_p, or in Q_p(√D) where p is inert.
+//! The embedding ψ of K in Q_p, or in Q_p(√D) where p is inert, for the numbers of a whole batch.
+//!
+//! Where p splits, a number x + y√D that is no multiple of p has two images U and V, of which at most one, say V,
+//! is not a unit. The kernels want V without some of its factors p, and yet to all the ring's digits. As U·V is the
+//! exact norm, they get U² and that norm without those factors: the same pair, up to the unit U.
 
-use rug::Integer;
+use shadowline_kernels::Wire;
 
 use super::QuadraticField;
 use super::generator::Generator;
-use crate::arith::{product, word_remainder};
+use crate::arith::{Whole, words_remainder};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::padic::{Residues, square_root, square_roots};
+use crate::padic::{Packed, Residues, power, remove_from_whole};
 
-pub(crate) struct Embedding {
-    discriminant: i64,
-    /// Where p splits, ψ(√D): the root whose residue lies in 1..=(p − 1)/2.
-    pub root: Option<Integer>,
+/// Those of some fields. Either p splits in all of them, or it is inert in all.
+pub(crate) struct Embeddings<'a> {
+    fields: &'a [QuadraticField],
+    roots: Packed<'a>,
 }
 
-impl Embedding {
-    /// For a p that is not ramified.
-    pub fn new(field: QuadraticField, p: u64, digits: u32) -> Embedding {
-        let discriminant = field.discriminant();
-        let root = (field.symbol(p) == 1).then(|| square_root(discriminant, p, digits));
-        Embedding { discriminant, root }
+/// ψ, for one field.
+#[derive(Clone, Copy)]
+pub(crate) struct Embedding<'a> {
+    discriminant: i64,
+    /// Where p splits, ψ(√D) and its residue, which lies in 1..=(p − 1)/2.
+    root: Option<(&'a [u64], u64)>,
+}
+
+impl<'a> Embeddings<'a> {
+    pub fn new(fields: &'a [QuadraticField], ring: &'a Residues, engine: &Engine) -> Result<Self> {
+        let splits = fields.first().is_some_and(|field| field.symbol(ring.p) == 1);
+        let squares = fields.iter().filter(|_| splits).map(|field| field.discriminant());
+        Ok(Embeddings { fields, roots: ring.square_roots(&Vec::from_iter(squares), engine)? })
     }
 
-    /// Those of many fields.
-    pub fn of_each(
-        fields: &[QuadraticField],
-        p: u64,
-        digits: u32,
-        engine: &Engine,
-    ) -> Result<Vec<Embedding>> {
-        let splits = |field: &QuadraticField| field.symbol(p) == 1;
-        let squares: Vec<i64> =
-            fields.iter().filter(|field| splits(field)).map(|field| field.discriminant()).collect();
-        let mut roots = square_roots(&squares, p, digits, engine)?.into_iter();
-        let embedding = |field: &QuadraticField| Embedding {
+    pub fn iter(&self) -> impl Iterator<Item = Embedding<'_>> {
+        let (p, mut roots) = (self.roots.ring.p, self.roots.residues());
+        self.fields.iter().map(move |field| Embedding {
             discriminant: field.discriminant(),
-            root: splits(field).then(|| roots.next()).flatten(),
+            root: roots.next().map(|root| (root, words_remainder(root, p))),
+        })
+    }
+}
+
+/// Numbers of fields of one kind, on their way to becoming the items of a kernel.
+pub(crate) struct Images<'a> {
+    /// Two for abscissae, which have a denominator at each place. None for ratios.
+    denominators: usize,
+    /// Where p is inert, the items themselves. Else for each number x, y, ψ(√D), then 1 and the norm if V is
+    /// replaced, or two zeros, and then the denominators.
+    list: Packed<'a>,
+    /// Where p splits, whether each y was negated, to make U the unit.
+    negated: Vec<bool>,
+}
+
+impl<'a> Images<'a> {
+    /// For about `count` calls of [`Images::push_ratio`].
+    pub fn of_ratios(ring: &'a Residues, count: usize) -> Images<'a> {
+        Images { denominators: 0, list: ring.list(5 * count), negated: Vec::with_capacity(count) }
+    }
+
+    /// For about `count` calls of [`Images::push_abscissa`].
+    pub fn of_abscissae(ring: &'a Residues, count: usize) -> Images<'a> {
+        Images { denominators: 2, list: ring.list(7 * count), negated: Vec::with_capacity(count) }
+    }
+
+    /// Appends two units whose quotient is ψ(γ^c/γ) up to a power of p.
+    pub(super) fn push_ratio(&mut self, psi: Embedding, Generator { x, y }: &Generator) {
+        let (p, minus_y) = (self.list.ring.p, -y.clone());
+        let residues = [x, &minus_y].map(|n| n.modulo_word(p));
+        if residues == [0, 0] {
+            let common = x.gcd(y);
+            let [x, y] = [x, y].map(|part| part.clone().over(&common));
+            return self.push_ratio(psi, &Generator { x, y });
+        }
+        if psi.root.is_none() {
+            return self.push_inert(psi, [x, &minus_y, x, y]);
+        }
+        let mut norm = self.push_number(psi, [x, &minus_y], Some(residues));
+        norm.iter_mut().for_each(|norm| _ = remove_from_whole(norm, p));
+        self.list.push(&norm.unwrap_or(Whole::ZERO));
+    }
+
+    /// For x = (a + b√D)/c, where p does not divide all three, appends ψx as a pair (X, Z) with no common factor.
+    /// Where p splits, ψx^c follows. The two Z differ by a power of p, so their logarithms cancel.
+    pub fn push_abscissa(&mut self, psi: Embedding, [a, b, c]: &[Whole; 3]) {
+        if psi.root.is_none() {
+            return self.push_inert(psi, [a, b, c, &Whole::ZERO]);
+        }
+        let p = self.list.ring.p;
+        let residues = (c.modulo_word(p) == 0).then(|| [a, b].map(|n| n.modulo_word(p)));
+        let Some(norm) = self.push_number(psi, [a, b], residues) else {
+            return [&Whole::ZERO, c, c].into_iter().for_each(|n| self.list.push(n));
         };
-        Ok(fields.iter().map(embedding).collect())
-    }
-
-    /// ψ(x + y√D) and ψ(x − y√D) in a ring that is no finer than the embedding, where p splits.
-    pub fn both(&self, x: &Integer, y: &Integer, ring: &Residues) -> Option<[Integer; 2]> {
-        let surd = ring.reduce(product(y, self.root.as_ref()?));
-        let x = ring.shorten(x.clone());
-        Some([ring.reduce(&x + &surd), ring.reduce(x - surd)])
-    }
-
-    /// Appends a kernel's item of two numbers x + y√D, where p is inert.
-    pub fn write_item(&self, numbers: [[&Integer; 2]; 2], ring: &Residues, out: &mut Vec<Integer>) {
-        out.push(ring.reduce(self.discriminant));
-        out.extend(numbers.as_flattened().iter().map(|&part| ring.reduce(part)));
-    }
-
-    /// Appends two units whose quotient is ψ(γ^c/γ) up to a power of p, each right to all the
-    /// ring's digits.
-    pub(super) fn write_ratio(&self, gamma: &Generator, ring: &Residues, out: &mut Vec<Integer>) {
-        let divisible = |n: &Integer| word_remainder(n, ring.p) == 0;
-        let Generator { x, y } = gamma;
-        if divisible(x) && divisible(y) {
-            let common = x.clone().gcd(y);
-            let [x, y] = [x, y].map(|part| part.clone().div_exact(&common));
-            return self.write_ratio(&Generator { x, y }, ring, out);
+        let mut pair = [norm, c.clone()];
+        let factors = pair.each_mut().map(|n| remove_from_whole(n, p));
+        let larger = usize::from(factors[0] < factors[1]);
+        if factors[0] != factors[1] {
+            pair[larger] = &pair[larger] * &power(p, factors[0].abs_diff(factors[1])).into();
         }
-        // At most one image is not a unit. However many factors p it has, its unit part is that
-        // of the exact norm, divided by the other image.
-        let norm = || ring.unit_part(Integer::from(y.square_ref()) * -self.discriminant + x * x);
-        match self.both(x, y, ring) {
-            None => self.write_item([[x, &y.as_neg()], [x, y]], ring, out),
-            Some([own, other]) if divisible(&own) => {
-                out.extend([ring.times(&other, &other), norm()])
+        [&pair[0], c, &pair[1]].into_iter().for_each(|n| self.list.push(n));
+    }
+
+    fn push_inert(&mut self, psi: Embedding, parts: [&Whole; 4]) {
+        self.list.push(&psi.discriminant.into());
+        parts.into_iter().for_each(|part| self.list.push(part));
+    }
+
+    /// Appends the first four entries, where p splits. Given the `residues` of x and y, it looks for an image
+    /// that is not a unit. If there is one, it returns the norm.
+    fn push_number(
+        &mut self,
+        Embedding { discriminant, root }: Embedding,
+        [x, y]: [&Whole; 2],
+        residues: Option<[u64; 2]>,
+    ) -> Option<Whole> {
+        let (p, (root, residue)) = (self.list.ring.p, root.expect("p splits"));
+        let [negates, vanishes] = residues.map_or([false; 2], |[x, y]| {
+            let surd = y * residue % p;
+            [(x + surd) % p == 0, x == surd]
+        });
+        self.negated.push(negates);
+        self.list.push(x);
+        if negates {
+            self.list.push(&-y.clone())
+        } else {
+            self.list.push(y)
+        };
+        self.list.push_residue(root);
+        self.list.push(&u64::from(negates || vanishes).into());
+        (negates || vanishes).then(|| x * x - &(y * y * discriminant))
+    }
+
+    /// The items, for σ or for [`RatioLogs`](crate::padic::RatioLogs).
+    pub fn items(self, engine: &Engine) -> Result<Packed<'a>> {
+        let (ring, denominators) = (self.list.ring, self.denominators);
+        if self.negated.is_empty() {
+            return Ok(self.list);
+        }
+        let program = ring.short_program(("images", denominators), |circuit| {
+            let [x, y, root, replaces, norm] = [(); 5].map(|()| circuit.input());
+            let (one, terms) = (Wire::ONE, [x, Wire::ONE, y, root]);
+            let (u, v) = (circuit.sum(terms), circuit.difference(terms));
+            let keeps = circuit.difference([one, one, replaces, one]);
+            let unit = circuit.sum([replaces, u, keeps, one]);
+            let mut outputs = vec![circuit.product(u, unit), circuit.sum([keeps, v, norm, one])];
+            for i in 0..denominators {
+                let z = circuit.input();
+                outputs.insert(2 * i + 1, circuit.product(z, unit));
             }
-            Some([own, other]) if divisible(&other) => out.extend([norm(), ring.times(&own, &own)]),
-            Some([own, other]) => out.extend([other, own]),
+            outputs
+        });
+        let mut items = self.list.run_short(&program, engine)?;
+        for (item, _) in self.negated.into_iter().enumerate().filter(|entry| entry.1) {
+            items.swap_halves(item, 2 + denominators);
         }
+        Ok(items)
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use rug::Integer;
 
 use super::{Discriminant, form};
-use crate::arith::{inverse_mod, is_square_free, kronecker, word_remainder};
+use crate::arith::{Whole, extended_gcd, is_square_free, kronecker};
 use crate::error::{Result, ensure, error};
 
 /// Whether `d`, of either sign, is the discriminant of a quadratic field.
@@ -44,25 +44,27 @@ impl QuadraticField {
     }
 
     /// The norm of u + vω, where ω = (δ + √D)/2 and δ is D modulo 2.
-    pub(crate) fn norm(self, u: &Integer, v: &Integer) -> Integer {
+    pub(crate) fn norm(self, u: &Whole, v: &Whole) -> Whole {
         let delta = self.discriminant & 1;
-        let mut norm = Integer::from(v * ((delta - self.discriminant) / 4));
-        norm += u * delta;
-        norm * v + u * u
+        let factor = v.clone() * ((delta - self.discriminant) / 4) + &(u.clone() * delta);
+        &factor * v + &(u * u)
     }
 
     /// The b for which [a, (b + √D)/2] holds u + vω. It needs a | N(u + vω), and a prime to
     /// gcd(u, v). A prime of both a and v would divide u², so v is then a unit modulo a.
-    pub(crate) fn ideal_through(self, u: &Integer, v: &Integer, a: &Integer) -> Integer {
-        if let Some(a) = a.to_u64().filter(|a| a >> 62 == 0) {
-            let [u, v] = [u, v].map(|n| word_remainder(n, a));
-            let inverse = u128::from(inverse_mod(v, a));
-            let over_v = |n: u64| (u128::from(n) * inverse % u128::from(a)) as u64;
-            assert_eq!(over_v(v), 1 % a, "v is a unit modulo a");
-            return (2 * over_v(u) as i64 + (self.discriminant & 1)).into();
-        }
-        let inverse = Integer::from(v % a).invert(a).expect("v is a unit modulo a");
-        (inverse * u % a) * 2u32 + (self.discriminant & 1)
+    pub(crate) fn ideal_through(self, u: &Whole, v: &Whole, a: &Whole) -> Whole {
+        let ratio = match a.word().filter(|a| a >> 62 == 0) {
+            Some(a) => {
+                let (common, inverse, _) = extended_gcd(v.modulo_word(a as u64) as i64, a);
+                assert_eq!(common, 1, "v is a unit modulo a");
+                &u.modulo(&a.into()) * &inverse.into()
+            }
+            None => {
+                let inverse = a.with(|a| v.with(|v| v.invert_ref(a).map(Integer::from)));
+                &Whole::from(inverse.expect("v is a unit modulo a")) * u
+            }
+        };
+        ratio.modulo(a) * 2 + &(self.discriminant & 1).into()
     }
 
     /// 1, 0 or −1, as `prime` splits, ramifies or is inert.

@@ -1,16 +1,17 @@
 //! Positive definite binary quadratic forms with small coefficients.
 
 use crate::arith::{extended_gcd, kronecker, sqrt_mod};
+use crate::limits::MAX_DISCRIMINANT;
 
 /// Below this |D|, trial division lists the forms sooner than square roots do.
 const DIVIDED_BELOW: u64 = 20_000;
 
 /// The form a·u² + b·u·v + c·v². It stands for the ideal [a, (b + √D)/2].
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Form {
-    pub a: i128,
-    pub b: i128,
-    pub c: i128,
+pub(crate) struct Form<T = i128> {
+    pub a: T,
+    pub b: T,
+    pub c: T,
 }
 
 /// Calls `visit` with (a, b, c) for each reduced form with b ≥ 0, and says if (a, −b, c) is too.
@@ -89,7 +90,7 @@ pub(crate) fn reduced_forms(discriminant: i64) -> Vec<Form> {
 
 /// ⌊a/b⌋ for b > 0. Most numbers fit one word, where division is several times faster.
 #[inline]
-pub(super) fn floor(a: i128, b: i128) -> i128 {
+fn floor(a: i128, b: i128) -> i128 {
     match (i64::try_from(a), i64::try_from(b)) {
         (Ok(a), Ok(b)) => a.div_euclid(b).into(),
         _ => a.div_euclid(b),
@@ -105,35 +106,59 @@ impl Form {
     pub fn value(self, [u, v]: [i128; 2]) -> i128 {
         (self.a * u + self.b * v) * u + self.c * v * v
     }
+}
 
-    /// An equivalent form with |b| ≤ a ≤ c, and the basis in which `self` becomes it.
-    pub fn reduced(self) -> (Form, [[i128; 2]; 2]) {
-        let Form { mut a, mut b, mut c } = self;
-        let (mut first, mut second) = ([1, 0], [0, 1]);
-        loop {
-            if b.abs() > a {
-                let k = floor(a - b, 2 * a);
-                (b, c) = (b + 2 * a * k, c + k * (b + a * k));
-                second = [second[0] + k * first[0], second[1] + k * first[1]];
+macro_rules! reduction {
+    ($number:ty, $floor:expr) => {
+        impl Form<$number> {
+            /// An equivalent form with |b| ≤ a ≤ c, and the basis in which `self` becomes it. No number on the
+            /// way is above four times the largest coefficient.
+            pub fn reduced(self) -> (Self, [[$number; 2]; 2]) {
+                let Form { mut a, mut b, mut c } = self;
+                let (mut first, mut second) = ([1, 0], [0, 1]);
+                loop {
+                    if b.abs() > a {
+                        let k = $floor(a - b, 2 * a);
+                        (b, c) = (b + 2 * a * k, c + k * (b + a * k));
+                        second = [second[0] + k * first[0], second[1] + k * first[1]];
+                    }
+                    if a <= c {
+                        return (Form { a, b, c }, [first, second]);
+                    }
+                    (a, b, c) = (c, -b, a);
+                    (first, second) = (second, [-first[0], -first[1]]);
+                }
             }
-            if a <= c {
-                return (Form { a, b, c }, [first, second]);
-            }
-            (a, b, c) = (c, -b, a);
-            (first, second) = (second, [-first[0], -first[1]]);
         }
+    };
+}
+
+reduction!(i128, floor);
+reduction!(i64, i64::div_euclid);
+
+impl Form<i64> {
+    /// The form that starts with `a` and `b`, for |b| ≤ 2a < 2^61.
+    pub fn short(a: i64, b: i64, discriminant: i64) -> Form<i64> {
+        Form { a, b, c: Form::new(a.into(), b.into(), discriminant).c as i64 }
     }
 
-    /// The product of two ideals of norm below 2^31: its rational factor, and the rest.
-    pub fn compose(self, other: Form, discriminant: i64) -> (i128, Form) {
+    /// Whether a reduced ideal is its own conjugate.
+    pub fn is_ambiguous(self) -> bool {
+        self.b == 0 || self.b.abs() == self.a
+    }
+
+    /// The product of two reduced ideals: its rational factor, and the rest. As a and |b| are below √|D|, no
+    /// number on the way reaches 4·|D|^1.5.
+    pub fn compose(self, other: Form<i64>) -> (i64, Form<i64>) {
+        const { assert!(MAX_DISCRIMINANT < 1 << 40) };
         let half_sum = (self.b + other.b) / 2;
-        let (partial, _, v) = extended_gcd(self.a as i64, other.a as i64);
-        let (common, x, w) = extended_gcd(partial, half_sum as i64);
-        let [common, v, w] = [common, x * v, w].map(i128::from);
-        let (left, right) = (floor(self.a, common), floor(other.a, common));
-        let k = v * (half_sum - other.b) - w * other.c;
-        let k = k - left * floor(k, left);
-        (common, Form::new(left * right, other.b + 2 * right * k, discriminant))
+        let (partial, _, v) =
+            if self.a == other.a { (self.a, 0, 1) } else { extended_gcd(self.a, other.a) };
+        let (common, x, w) = if partial == 1 { (1, 1, 0) } else { extended_gcd(partial, half_sum) };
+        let [left, right] = [self.a, other.a].map(|a| if common == 1 { a } else { a / common });
+        let k = (x * v * (half_sum - other.b) - w * other.c).rem_euclid(left);
+        let c = (common * other.c + k * (other.b + right * k)) / left;
+        (common, Form { a: left * right, b: other.b + 2 * right * k, c })
     }
 }
 

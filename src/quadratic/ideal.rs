@@ -95,10 +95,13 @@ impl Ideal {
     /// positive. For D = −3 and −4 it is one of several.
     pub(crate) fn power_generator(&self, class_number: u32) -> QuadraticNumber {
         let d = self.field.discriminant();
-        let number = |g: Generator| QuadraticNumber::new(self.field, g.x, g.y);
-        let (gamma, small) = reduce(&self.a, &self.b, d);
-        let power = number(gamma).power(class_number.into());
-        let multiple = power.times(&number(power_generator(small, class_number.into(), d)));
+        let number = |g: Generator, exponent| {
+            QuadraticNumber::new(self.field, Integer::from(g.x), Integer::from(g.y)).power(exponent)
+        };
+        let (h, (gamma, small)) =
+            (class_number.into(), reduce(&(&self.a).into(), &(&self.b).into(), d));
+        let (exponent, g) = power_generator(small, h, d);
+        let multiple = number(gamma, h).times(&number(g, h / exponent));
         let (top, bottom) = (self.norm().pow(class_number) / multiple.norm()).into_numer_denom();
         let positive = (multiple.root_coefficient(), multiple.rational_part())
             > (Rational::ZERO, Rational::ZERO);

@@ -14,7 +14,7 @@ mod scalar;
 
 pub use character::AnticyclotomicCharacter;
 pub(crate) use character::IdealLogs;
-pub(crate) use embedding::Embedding;
+pub(crate) use embedding::{Embedding, Embeddings, Images};
 pub use field::QuadraticField;
 pub(crate) use field::is_fundamental;
 pub use ideal::Ideal;

@@ -3,7 +3,7 @@
 use rug::Integer;
 
 use super::{Ideal, QuadraticField, QuadraticNumber};
-use crate::arith::{check_prime, sqrt_mod, valuation};
+use crate::arith::{Whole, check_prime, sqrt_mod, valuation};
 use crate::error::Result;
 
 /// A prime ideal of an imaginary quadratic field.
@@ -73,10 +73,10 @@ impl Place {
         let content = u.clone().gcd(&v);
         let least = i64::from(valuation(&content, prime)) - i64::from(valuation(&w, prime));
         // What is left of u + vω lies in at most one of the two places.
-        let (u, v) = (u / &content, v / &content);
-        let excess = valuation(&field.norm(&u, &v), prime);
-        let place =
-            || Place::of_degree_one(field, prime.clone(), field.ideal_through(&u, &v, prime));
+        let [u, v] = [u, v].map(|part| Whole::from(part / &content));
+        let excess = valuation(&field.norm(&u, &v).into(), prime);
+        let middle = || field.ideal_through(&u, &v, &prime.into()).into();
+        let place = || Place::of_degree_one(field, prime.clone(), middle());
         (least, (excess > 0).then(|| (place(), excess.into())))
     }
 }

@@ -1,10 +1,10 @@
 //! Whether a point of E(K)^- is a multiple of another: globally, and in E(Q_p).
 
-use rug::{Integer, Rational};
+use rug::Rational;
 use shadowline_kernels::ladder::{Abscissa, Ladder};
 
 use super::{TwistPoint, Twists};
-use crate::arith::odd_primes;
+use crate::arith::{odd_primes, words_remainder};
 use crate::curve::{RationalPoint, ReducedCurve};
 use crate::engine::Engine;
 use crate::error::{Result, error};
@@ -118,15 +118,27 @@ impl Twists {
 }
 
 impl Heights {
-    /// Whether E(Q_p) shows that `point` is no multiple of p modulo torsion. Other primes would have
-    /// to be about as large as p to show it, so this is tried at a large p, where it nearly always works.
+    /// Whether E(Q_p) shows that each point is no multiple of p modulo torsion. It does for all but one in p,
+    /// where other primes would have to be about as large as p. There must be no ramification at p.
     ///
-    /// Torsion is prime to such a p, and the twist's group order takes its multiples of p to depth two.
-    pub(crate) fn rules_out_multiple(&self, point: &TwistPoint, engine: &Engine) -> Result<bool> {
-        let p = self.p();
-        let order = (p as i64 + 1 - point.field().symbol(p) * self.prime.trace) as u64;
-        let abscissa = [point.x.numer(), point.x.denom()].into_iter();
-        Ok(p > LARGE_PRIME && self.depths(abscissa, order, engine)? == [1])
+    /// The twist's group order kills its torsion, and takes its multiples of p to depth two. Where a small p divides
+    /// that order the twist may have points of order p, and [`Twists::saturated`] is left to choose among them.
+    pub(crate) fn rules_out_multiples(
+        &self,
+        points: &[&TwistPoint],
+        engine: &Engine,
+    ) -> Result<Vec<bool>> {
+        let (p, mut ruled_out) = (self.p(), vec![false; points.len()]);
+        let symbols = Vec::from_iter(points.iter().map(|point| point.field().symbol(p)));
+        for symbol in [1, -1] {
+            let order = (p as i64 + 1 - symbol * self.prime.trace) as u64;
+            let places = (0..points.len()).filter(|&i| symbols[i] == symbol);
+            if p > LARGE_PRIME || !order.is_multiple_of(p) {
+                let depths = self.depths(places.clone().map(|i| &points[i].x), order, engine)?;
+                places.zip(depths).for_each(|(i, depth)| ruled_out[i] = depth == 1);
+            }
+        }
+        Ok(ruled_out)
     }
 
     /// Whether each point lies in p·E(Q_p), for p split.
@@ -139,7 +151,7 @@ impl Heights {
         points: &[&TwistPoint],
         engine: &Engine,
     ) -> Result<Vec<bool>> {
-        let abscissae = points.iter().flat_map(|point| [point.x.numer(), point.x.denom()]);
+        let abscissae = points.iter().map(|point| &point.x);
         let needed = if self.is_anomalous() && !self.has_local_torsion(engine)? { 1 } else { 2 };
         let depths = self.depths(abscissae, self.prime.tame_order(), engine)?;
         Ok(depths.into_iter().map(|depth| depth >= needed).collect())
@@ -154,26 +166,32 @@ impl Heights {
         let [x, _] = wild
             .flatten()
             .ok_or_else(|| error!(Computation, "E(F_{p}) has no point of order {p}"))?;
-        Ok(self.depths([&x.into(), &4.into()].into_iter(), self.prime.group_order(), engine)?
-            == [2])
+        Ok(self.depths([&(x, 4).into()].into_iter(), self.prime.group_order(), engine)? == [2])
     }
 
-    /// The depth in the formal group, up to 2, of `multiplier` times each point (X : Z).
+    /// The depth in the formal group, up to 2, of `multiplier` times the point with each abscissa.
     fn depths<'a>(
         &self,
-        abscissae: impl Iterator<Item = &'a Integer>,
+        abscissae: impl Iterator<Item = &'a Rational>,
         multiplier: u64,
         engine: &Engine,
     ) -> Result<Vec<u32>> {
-        let ring = Residues::new(self.p(), 3);
-        let mut circuit = ring.circuit();
-        let b = self.curve.minimal().wires(&mut circuit, &ring);
-        let point = Abscissa { x: circuit.input(), z: circuit.input() };
-        let multiple = Ladder::new(&mut circuit, b, point).multiple(multiplier);
-        let inputs: Vec<Integer> = abscissae.map(|n| ring.reduce(n)).collect();
-        let denominators = ring.run(&circuit.finish(&[multiple.z]), &inputs, engine)?;
-        let depth =
-            |z: &Integer| u32::from(z.is_divisible_u(ring.p as u32)) + u32::from(z.is_zero());
-        Ok(denominators.iter().map(depth).collect())
+        let (p, ring) = (self.p(), &Residues::new(self.p(), 3));
+        let mut pairs = ring.list(2 * abscissae.size_hint().1.unwrap_or(0));
+        abscissae.flat_map(|x| [x.numer(), x.denom()]).for_each(|n| pairs.push_integer(n));
+        if pairs.len() == 0 {
+            return Ok(Vec::new());
+        }
+        let program = self.ladders.get(multiplier, || {
+            let mut circuit = ring.circuit();
+            let b = self.curve.minimal().wires(&mut circuit, ring);
+            let point = Abscissa { x: circuit.input(), z: circuit.input() };
+            let multiple = Ladder::new(&mut circuit, b, point).multiple(multiplier);
+            circuit.finish(&[multiple.z])
+        });
+        let depth = |z: &[u64]| {
+            u32::from(words_remainder(z, p) == 0) + u32::from(z.iter().all(|&word| word == 0))
+        };
+        Ok(pairs.run_short(&program, engine)?.residues().map(depth).collect())
     }
 }

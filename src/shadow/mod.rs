@@ -6,6 +6,7 @@ mod hypotheses;
 mod natural_line;
 mod receptacle;
 mod slope;
+mod summand;
 mod twist_point;
 mod twists;
 

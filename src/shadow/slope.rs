@@ -1,10 +1,9 @@
 //! The paper's Algorithm 3: the slope −h_ρ(P1 + S)/h_ρ(P2 + S) of the shadow line.
 
-use rug::Integer;
-
 use super::hypotheses::{
     require_even_rank, require_heegner, require_no_third_point, require_positive_rank,
 };
+use super::summand::{Addend, Summand};
 use super::{TwistPoint, Twists};
 use crate::curve::{Curve, Point, RationalPoint};
 use crate::engine::Engine;
@@ -38,13 +37,6 @@ pub struct Slope {
     pub slope: Padic,
 }
 
-/// A rational point with x = a/b and η = `eta`/b².
-struct Summand {
-    a: Integer,
-    b: Integer,
-    eta: Integer,
-}
-
 /// The points P + S of one field, ready for any p.
 pub(crate) struct Sums {
     pub twist: TwistPoint,
@@ -52,7 +44,7 @@ pub(crate) struct Sums {
     parts: Vec<ExactPart>,
 }
 
-/// The heights of those points, and the slope, each with at least the digits asked for.
+/// The heights of those points, with at least the digits asked for, and the slope, with just those.
 type Solution = (Vec<Padic>, Padic);
 
 impl ShadowLines {
@@ -82,10 +74,7 @@ impl ShadowLines {
         };
         require_no_third_point(curve, &basis)?;
         let sum = model.add(&basis[0], &basis[1]);
-        let summands = basis.iter().chain([&sum]).flatten().map(|point| {
-            let (a, b) = point[0].clone().into_numer_denom();
-            Summand { eta: (model.eta(point) * &b * &b).into_numer_denom().0, a, b }
-        });
+        let summands = basis.iter().chain([&sum]).flatten().map(|point| Summand::new(model, point));
         Ok(ShadowLines { summands: summands.collect(), twists, basis })
     }
 
@@ -162,27 +151,14 @@ impl ShadowLines {
     /// P1 + S and P2 + S, and with `check` also P1 + P2 + S.
     pub(crate) fn sums(&self, twist: TwistPoint, check: bool) -> Result<Sums> {
         let (model, bad_primes) = (self.curve().minimal(), self.curve().bad_primes()?);
-        let (field, [b2, b4, b6, _]) = (twist.field(), &model.b);
-        let class_number = field.class_number();
-        let (c, d) = (twist.x.numer(), twist.x.denom());
-        let parts = self.summands[..2 + usize::from(check)].iter().map(|Summand { a, b, eta }| {
-            // 2(x1 − x2)²·x = x1·x2·(2x1 + 2x2 + b2) + b4·(x1 + x2) + b6 − η1·η2, cleared of fractions.
-            let [ad, cb, ac, bd] = [a * d, c * b, a * c, b * d].map(Integer::from);
-            let sum = Integer::from(&ad + &cb);
-            let rest = (Integer::from(b2 * &ac) + b4 * &sum + b6 * &bd) * bd;
-            let v = -Integer::from(eta * &twist.root);
-            let u = ((rest + (sum << 1u32) * ac) << 1u32) - &v * (field.discriminant() & 1);
-            let mut x = [u, v << 1u32, (ad - cb).square() << 2u32];
-            // At an odd prime of x1 − x2 where P is integral and not of order two, η1 ≡ ±η2 is a
-            // unit, and so is v. So only primes of 2·η1·b are common, and no long gcd is needed.
-            let mut common = Integer::from(eta * b) << 4u32;
-            while common != 1 {
-                x.iter().for_each(|n| common.gcd_mut(n));
-                x.iter_mut().for_each(|n| n.div_exact_mut(&common));
-            }
-            ExactPart::new(model, bad_primes, field, class_number, x)
+        let (field, class_number) = (twist.field(), twist.field().class_number());
+        let addend = Addend::new(&twist);
+        let parts = self.summands[..2 + usize::from(check)].iter().map(|summand| {
+            let (x, known) = summand.plus(&addend);
+            ExactPart::new(model, bad_primes, (field, class_number), x, &known)
         });
-        Ok(Sums { parts: parts.collect(), twist, class_number })
+        let parts = parts.collect();
+        Ok(Sums { parts, twist, class_number })
     }
 }
 
@@ -208,7 +184,7 @@ impl Heights {
                 .map(|&i| values.by_ref().take(fields[i].parts.len()).collect())
                 .collect();
             let pairs: Vec<_> = heights.iter().map(|heights| [&heights[0], &heights[1]]).collect();
-            let quotients = quotients(&pairs, self.p(), engine)?;
+            let quotients = quotients(&pairs, (self.p(), precision.into()), engine)?;
             let enough = |value: &Padic| value.precision() >= i64::from(precision);
             for ((&i, heights), quotient) in open.iter().zip(heights).zip(quotients) {
                 let quotient =

@@ -2,7 +2,7 @@
 
 use rug::{Integer, Rational};
 
-use crate::arith::{exact_sqrt, form_value, odd_primes};
+use crate::arith::{Whole, odd_primes};
 use crate::curve::{Curve, Point, ReducedCurve, ReducedPoint};
 use crate::error::{Result, ensure, error};
 use crate::quadratic::{QuadraticField, QuadraticNumber};
@@ -20,7 +20,7 @@ pub struct TwistPoint {
     /// On the minimal model.
     pub(super) x: Rational,
     /// 2η = root·√D/d², where d is the denominator of x.
-    pub(super) root: Integer,
+    pub(super) root: Whole,
 }
 
 impl TwistPoint {
@@ -39,18 +39,25 @@ impl TwistPoint {
         field: QuadraticField,
         x: Rational,
     ) -> Result<TwistPoint> {
-        let given = || curve.change().x_to_given(&x);
-        let square = (form_value(&curve.minimal().cubic, x.numer(), x.denom()) * x.denom()) << 2u32;
-        let (quotient, rest) = square.div_rem(field.discriminant().into());
-        let root = exact_sqrt(quotient).filter(|_| rest.is_zero()).ok_or_else(|| {
-            error!(Input, "no point of E(K)^- has x = {}, for K = {field}", given())
-        })?;
-        let point = TwistPoint { curve: curve.clone(), field, x: x.clone(), root };
+        // With x = c/d and the cubic F as a form, 4d·F(c, d) = D·root².
+        let [c, d] = [x.numer(), x.denom()].map(Whole::from);
+        let [f3, f2, f1, f0] = curve.minimal().cubic.each_ref().map(Whole::from);
+        let form =
+            &(&f3 * &c + &(&f2 * &d)) * &(&c * &c) + &(&(&f1 * &c + &(&f0 * &d)) * &(&d * &d));
+        let (square, discriminant) = (&form * &d * 4, field.discriminant());
+        let is_multiple = square.modulo_word(discriminant.unsigned_abs()) == 0;
+        let Some(root) =
+            is_multiple.then(|| square.over(&discriminant.into()).exact_sqrt()).flatten()
+        else {
+            let x = curve.change().x_to_given(&x);
+            return Err(error!(Input, "no point of E(K)^- has x = {x}, for K = {field}"));
+        };
+        let point = TwistPoint { curve: curve.clone(), field, x, root };
         ensure!(
             !point.is_torsion(),
             Input,
             "the point of E(K)^- with x = {} has finite order",
-            given()
+            curve.change().x_to_given(&point.x)
         );
         Ok(point)
     }
@@ -101,8 +108,10 @@ impl TwistPoint {
 
     /// The point, as one of E(K).
     pub fn point(&self) -> Point {
-        let coefficient =
-            Rational::from((self.root.clone(), self.x.denom().clone().square() << 1u32));
+        let coefficient = Rational::from((
+            Integer::from(self.root.clone()),
+            self.x.denom().clone().square() << 1u32,
+        ));
         let eta = QuadraticNumber::new(self.field, 0, coefficient);
         self.curve.minimal_point(Some(self.curve.minimal().point_at(self.x.clone().into(), &eta)))
     }

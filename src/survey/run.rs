@@ -1,5 +1,6 @@
 //! Computing the records of a survey.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::gather::Gathering;
@@ -129,39 +130,54 @@ impl Survey {
         )
     }
 
-    /// `None` for a twist of rank above one.
-    fn sums(&self, entry: &SurveyField, engine: &Engine) -> Result<Option<Sums>> {
-        let twists = &self.lines.twists;
-        let twist = match &entry.twist {
-            Some(given) => Some(given.clone()),
-            None => twists.search(entry.field, engine)?,
-        };
-        let Some(twist) = twist else { return Ok(None) };
-        let mut primes = Vec::new();
-        for (heights, &p) in self.heights.iter().zip(&self.primes) {
-            if self.splitting.admits(entry.field, p)
-                && !heights.rules_out_multiple(&twist, engine)?
+    /// For each of the `twists`, the primes of the survey of which it may still be a multiple.
+    fn doubtful_primes(
+        &self,
+        twists: &[Cow<TwistPoint>],
+        engine: &Engine,
+    ) -> Result<Vec<Vec<u64>>> {
+        let mut primes = vec![Vec::new(); twists.len()];
+        for heights in &self.heights {
+            let admitted = |&i: &usize| self.splitting.admits(twists[i].field(), heights.p());
+            let places = Vec::from_iter((0..twists.len()).filter(admitted));
+            let points = Vec::from_iter(places.iter().map(|&i| &*twists[i]));
+            for (i, ruled_out) in
+                places.into_iter().zip(heights.rules_out_multiples(&points, engine)?)
             {
-                primes.push(p);
+                primes[i].extend((!ruled_out).then_some(heights.p()));
             }
         }
-        self.lines.sums(twists.saturated(twist, primes, engine)?, false).map(Some)
+        Ok(primes)
     }
 
     fn compute(&self, fields: &[SurveyField], engine: &Engine) -> Result<Vec<Record>> {
-        let (mut records, mut ready) = (Vec::new(), Vec::new());
-        for entry in fields {
-            let field = entry.field;
-            let outcome = match recorded(self.sums(entry, engine))? {
-                Ok(Some(sums)) => {
-                    ready.push(sums);
-                    continue;
-                }
-                Ok(None) => Outcome::TwistRankAboveOne,
-                Err(failed) => failed,
-            };
-            let primes = self.primes_of(field);
-            records.extend(primes.map(|p| Record { field, p, outcome: outcome.clone() }));
+        let mut records = Vec::with_capacity(fields.len() * self.primes.len());
+        let mut pass_over = |field, outcome: Outcome| {
+            records.extend(self.primes_of(field).map(|p| Record {
+                field,
+                p,
+                outcome: outcome.clone(),
+            }));
+        };
+        let (mut twists, mut ready) =
+            (Vec::with_capacity(fields.len()), Vec::with_capacity(fields.len()));
+        for SurveyField { field, twist } in fields {
+            let search = || Ok(self.lines.twists.search(*field, engine)?.map(Cow::Owned));
+            match recorded(
+                twist.as_ref().map_or_else(search, |given| Ok(Some(Cow::Borrowed(given)))),
+            )? {
+                Ok(Some(twist)) => twists.push(twist),
+                Ok(None) => pass_over(*field, Outcome::TwistRankAboveOne),
+                Err(failed) => pass_over(*field, failed),
+            }
+        }
+        for (primes, twist) in self.doubtful_primes(&twists, engine)?.into_iter().zip(twists) {
+            let field = twist.field();
+            let twist = self.lines.twists.saturated(twist.into_owned(), primes, engine);
+            match recorded(twist.and_then(|twist| self.lines.sums(twist, false)))? {
+                Ok(sums) => ready.push(sums),
+                Err(failed) => pass_over(field, failed),
+            }
         }
         for heights in &self.heights {
             let (p, precision) = (heights.p(), i64::from(self.precision));

@@ -133,6 +133,10 @@ pub(crate) fn is_empty_cell(cell: &str) -> bool {
 
 /// A cell without its quotes and padding.
 pub(crate) fn bare(cell: &str) -> &str {
+    let is_plain = |byte: Option<u8>| byte.is_some_and(|byte| (b'('..=b'z').contains(&byte));
+    if is_plain(cell.bytes().next()) && is_plain(cell.bytes().next_back()) {
+        return cell;
+    }
     cell.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '"' | '\'' | '\u{200b}' | '\u{feff}')
     })
@@ -140,7 +144,11 @@ pub(crate) fn bare(cell: &str) -> &str {
 
 pub(crate) fn cells(row: &str, separator: Option<char>) -> Vec<&str> {
     match separator {
-        Some(mark) if !row.contains('"') => row.split(mark).map(bare).collect(),
+        Some(mark) if !row.contains('"') => {
+            let mut cells = Vec::with_capacity(8);
+            cells.extend(row.split(mark).map(bare));
+            cells
+        }
         Some(mark) => split(row, |c| c == mark).map(bare).collect(),
         None => split(row, char::is_whitespace).filter(|cell| !cell.is_empty()).map(bare).collect(),
     }

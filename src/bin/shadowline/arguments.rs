@@ -93,9 +93,13 @@ fn argument(parameter: &Parameter) -> Arg {
 }
 
 pub fn grammar() -> clap::Command {
+    // Only the command that was typed gets its arguments, since a short run notices the others.
+    let with_arguments = |own: clap::Command| {
+        let command = COMMANDS.iter().find(|command| command.name == own.get_name());
+        own.args(command.into_iter().flat_map(offered).map(argument))
+    };
     let commands = COMMANDS.iter().filter_map(|command| {
-        let about = command.about?;
-        Some(clap::Command::new(command.name).about(about).args(offered(command).map(argument)))
+        Some(clap::Command::new(command.name).about(command.about?).defer(with_arguments))
     });
     let bench = BenchArguments::augment_args(clap::Command::new("bench")).about(
         "Time and check each kernel and a batch of slopes, on each back end of this machine",

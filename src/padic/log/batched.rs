@@ -54,9 +54,6 @@ impl Residues {
         while u64::from(n).is_multiple_of(self.p) {
             (n, shift) = (n / self.p as u32, shift - 1);
         }
-        match self.p.checked_pow(shift) {
-            Some(scale) => self.divide(x, n) * scale,
-            None => self.divide(x, n) * power(self.p, shift),
-        }
+        self.divide(x, n) * power(self.p, shift)
     }
 }

@@ -17,7 +17,7 @@ pub(crate) use burst::{common_multiple, long_log};
 pub(crate) use method::Method;
 pub(crate) use on_gpu::{GpuLog, MAX_GPU_TERMS};
 
-use super::{Degree, LongProgram, Padic, Residues, Unramified, power};
+use super::{Degree, LongProgram, Packed, Padic, Residues, Unramified, power};
 use crate::engine::{Engine, Load};
 use crate::error::Result;
 
@@ -82,9 +82,21 @@ impl RatioLogs {
 
     /// The value for each item of [`Degree::item_length`] residues.
     pub fn run(&self, items: &[Integer], engine: &Engine) -> Result<Vec<Integer>> {
-        if let Some(plan) = self.plan.as_ref().filter(|_| !items.is_empty()) {
-            return self.ring.run(self.program.get_or_init(|| self.record(plan)), items, engine);
+        match self.plan {
+            Some(_) => Ok(self.run_packed(&self.ring.pack(items), engine)?.integers().collect()),
+            None => self.run_long(items, engine),
         }
+    }
+
+    /// The same for a list.
+    pub fn run_packed<'a>(&self, items: &Packed<'a>, engine: &Engine) -> Result<Packed<'a>> {
+        match self.plan.as_ref().filter(|_| items.len() > 0) {
+            Some(plan) => items.run(self.program.get_or_init(|| self.record(plan)), engine),
+            None => Ok(items.ring.pack(&self.run_long(&Vec::from_iter(items.integers()), engine)?)),
+        }
+    }
+
+    fn run_long(&self, items: &[Integer], engine: &Engine) -> Result<Vec<Integer>> {
         let (ring, count) = (&self.ring, items.len() / self.degree.item_length());
         let stage = engine.stage("logarithms", count as f64);
         let shifted = |log: Integer| ring.reduce(log * power(ring.p, self.shift));

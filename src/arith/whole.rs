@@ -1,0 +1,268 @@
+//! Integers that are mostly short. Those of up to 127 bits need neither GMP nor the heap.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use rug::Integer;
+use rug::integer::MiniInteger;
+use rug::ops::RemRounding;
+
+use super::{gcd, product, with_words, word_remainder, words_remainder};
+
+/// An integer. It is `Short` exactly when it is below 2^127 in size.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Whole {
+    Short(i128),
+    Long(Integer),
+}
+
+use Whole::{Long, Short};
+
+fn short(n: &Integer) -> Option<i128> {
+    let size = with_words(n, |words| match *words {
+        [] => Some(0),
+        [low] => Some(low.into()),
+        [low, high] if high >> 63 == 0 => Some(i128::from(high) << 64 | i128::from(low)),
+        _ => None,
+    });
+    size.map(|size| if n.is_negative() { -size } else { size })
+}
+
+impl From<Integer> for Whole {
+    fn from(n: Integer) -> Whole {
+        short(&n).map_or(Long(n), Short)
+    }
+}
+
+impl From<&Integer> for Whole {
+    fn from(n: &Integer) -> Whole {
+        short(n).map_or_else(|| Long(n.clone()), Short)
+    }
+}
+
+impl From<i64> for Whole {
+    fn from(n: i64) -> Whole {
+        Short(n.into())
+    }
+}
+
+impl From<u64> for Whole {
+    fn from(n: u64) -> Whole {
+        Short(n.into())
+    }
+}
+
+impl From<Whole> for Integer {
+    fn from(n: Whole) -> Integer {
+        match n {
+            Short(n) => n.into(),
+            Long(n) => n,
+        }
+    }
+}
+
+impl Whole {
+    pub const ZERO: Whole = Short(0);
+    pub const ONE: Whole = Short(1);
+
+    /// Lends the number to GMP.
+    #[inline]
+    pub fn with<T>(&self, read: impl FnOnce(&Integer) -> T) -> T {
+        match self {
+            Short(n) => read(MiniInteger::from(*n).borrow_excl()),
+            Long(n) => read(n),
+        }
+    }
+
+    /// Lends the words of its size, the last of which is not zero.
+    #[inline]
+    pub fn with_words<T>(&self, read: impl FnOnce(&[u64]) -> T) -> T {
+        match self {
+            Short(n) => {
+                let size = n.unsigned_abs();
+                let length = usize::from(size != 0) + usize::from(size >> 64 != 0);
+                read(&[size as u64, (size >> 64) as u64][..length])
+            }
+            Long(n) => with_words(n, read),
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Short(0))
+    }
+
+    pub fn is_one(&self) -> bool {
+        matches!(self, Short(1))
+    }
+
+    pub fn is_negative(&self) -> bool {
+        match self {
+            Short(n) => *n < 0,
+            Long(n) => n.is_negative(),
+        }
+    }
+
+    /// The number, if it is below 2^63 in size.
+    #[inline]
+    pub fn word(&self) -> Option<i64> {
+        let Short(n) = *self else { return None };
+        i64::try_from(n).ok().filter(|&n| n != i64::MIN)
+    }
+
+    /// In 0..m, for 0 < m < 2^63.
+    #[inline]
+    pub fn modulo_word(&self, m: u64) -> u64 {
+        match self {
+            Short(n) => match self.with_words(|words| words_remainder(words, m)) {
+                rest @ 1.. if *n < 0 => m - rest,
+                rest => rest,
+            },
+            Long(n) => word_remainder(n, m),
+        }
+    }
+
+    /// In 0..m, for m > 0.
+    pub fn modulo(&self, m: &Whole) -> Whole {
+        match m.word() {
+            Some(m) => self.modulo_word(m as u64).into(),
+            None => self.clone().by_gmp(m, |n, m| n.rem_euc(m)),
+        }
+    }
+
+    pub fn gcd(&self, other: &Whole) -> Whole {
+        let with_word = |n: &Whole, m: i64| gcd(m.unsigned_abs(), n.modulo_word(m.unsigned_abs()));
+        match [self, other].map(|n| n.word().filter(|&n| n != 0)) {
+            [_, Some(m)] => with_word(self, m).into(),
+            [Some(m), _] => with_word(other, m).into(),
+            _ => self.clone().by_gmp(other, |a, b| a.gcd(b)),
+        }
+    }
+
+    /// The quotient by one of its divisors.
+    #[inline]
+    pub fn over(self, divisor: &Whole) -> Whole {
+        match (&self, divisor, self.word().zip(divisor.word())) {
+            (_, Short(1), _) => self,
+            (_, _, Some((a, b))) => (a / b).into(),
+            (Short(a), Short(b), _) => Short(a / b),
+            _ => self.by_gmp(divisor, |a, b| a.div_exact(b)),
+        }
+    }
+
+    /// The non-negative square root, if it is a square.
+    pub fn exact_sqrt(self) -> Option<Whole> {
+        match self {
+            Short(n) => n.checked_isqrt().filter(|root| root * root == n).map(Short),
+            Long(n) => super::exact_sqrt(n).map(Whole::from),
+        }
+    }
+
+    #[inline(never)]
+    fn by_gmp(self, other: &Whole, work: impl FnOnce(Integer, &Integer) -> Integer) -> Whole {
+        other.with(|other| work(self.into(), other)).into()
+    }
+
+    /// What `work` makes of two short numbers, if that is short too.
+    #[inline(always)]
+    fn by_words(&self, other: &Whole, work: impl Fn(i128, i128) -> Option<i128>) -> Option<Whole> {
+        let (&Short(a), &Short(b)) = (self, other) else { return None };
+        work(a, b).filter(|&n| n != i128::MIN).map(Short)
+    }
+}
+
+impl Neg for Whole {
+    type Output = Whole;
+
+    fn neg(self) -> Whole {
+        match self {
+            Short(n) => Short(-n),
+            Long(n) => Long(-n),
+        }
+    }
+}
+
+impl Add<&Whole> for Whole {
+    type Output = Whole;
+
+    #[inline]
+    fn add(self, other: &Whole) -> Whole {
+        self.by_words(other, i128::checked_add).unwrap_or_else(|| self.by_gmp(other, |a, b| a + b))
+    }
+}
+
+impl Sub<&Whole> for Whole {
+    type Output = Whole;
+
+    #[inline]
+    fn sub(self, other: &Whole) -> Whole {
+        self.by_words(other, i128::checked_sub).unwrap_or_else(|| self.by_gmp(other, |a, b| a - b))
+    }
+}
+
+impl Mul for &Whole {
+    type Output = Whole;
+
+    #[inline]
+    fn mul(self, other: &Whole) -> Whole {
+        #[inline(never)]
+        fn beyond_words(a: &Whole, b: &Whole) -> Whole {
+            let by_gmp = || a.with(|a| b.with(|b| product(a, b))).into();
+            a.by_words(b, i128::checked_mul).unwrap_or_else(by_gmp)
+        }
+        match self.word().zip(other.word()) {
+            Some((a, b)) => Short(i128::from(a) * i128::from(b)),
+            None => beyond_words(self, other),
+        }
+    }
+}
+
+impl Mul<i64> for Whole {
+    type Output = Whole;
+
+    #[inline]
+    fn mul(self, factor: i64) -> Whole {
+        match self {
+            Long(n) if factor != 0 => Long(n * factor),
+            _ => &self * &factor.into(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, integer};
+
+    /// Many lie at the edge of a representation.
+    fn number() -> impl Strategy<Value = Integer> {
+        let edge = (prop::sample::select(vec![0u32, 31, 62, 63, 64, 126, 127, 128]), -2i32..3)
+            .prop_map(|(bits, step)| (Integer::from(1) << bits) + step);
+        (prop_oneof![edge, integer(1), integer(4)], any::<bool>())
+            .prop_map(|(n, negative)| if negative { -n } else { n })
+    }
+
+    proptest! {
+        #![proptest_config(config(20_000))]
+
+        /// Equality also asks for the same representation.
+        #[test]
+        fn agrees_with_gmp(a in number(), b in number()) {
+            let (x, y, whole) = (Whole::from(&a), Whole::from(&b), |n: Integer| Whole::from(n));
+            prop_assert_eq!(&Integer::from(x.clone()), &a);
+            prop_assert_eq!(x.with_words(<[u64]>::to_vec), with_words(&a, <[u64]>::to_vec));
+            prop_assert_eq!(-x.clone(), whole(-a.clone()));
+            prop_assert_eq!(x.clone() + &y, whole(a.clone() + &b));
+            prop_assert_eq!(x.clone() - &y, whole(a.clone() - &b));
+            prop_assert_eq!(&x * &y, whole(a.clone() * &b));
+            prop_assert_eq!(x.clone() * b.to_i64_wrapping(), whole(a.clone() * b.to_i64_wrapping()));
+            prop_assert_eq!(x.gcd(&y), whole(a.clone().gcd(&b)));
+            prop_assert_eq!((&x * &x).exact_sqrt(), Some(whole(a.clone().abs())));
+            prop_assert_eq!(x.clone().exact_sqrt().is_some(), a.is_perfect_square());
+            if b != 0 {
+                prop_assert_eq!(&(&x * &y).over(&y), &x);
+                prop_assert_eq!(x.modulo(&whole(b.clone().abs())), whole(a.rem_euc(b)));
+            }
+        }
+    }
+}

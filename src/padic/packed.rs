@@ -1,0 +1,117 @@
+//! Lists of residues in the form that the kernels read and write.
+
+use rug::{Integer, integer::Order};
+
+use super::Residues;
+use crate::arith::{Whole, with_words};
+
+/// Least residues, one after another, each with as many words as the modulus.
+pub(crate) struct Packed<'a> {
+    pub ring: &'a Residues,
+    length: usize,
+    words: Vec<u64>,
+}
+
+impl Residues {
+    /// An empty list, with room for `count` residues.
+    pub fn list(&self, count: usize) -> Packed<'_> {
+        self.packed(Vec::with_capacity(count * crate::arith::words(&self.modulus)))
+    }
+
+    /// From what a kernel wrote.
+    pub(super) fn packed(&self, words: Vec<u64>) -> Packed<'_> {
+        Packed { ring: self, length: crate::arith::words(&self.modulus), words }
+    }
+
+    pub fn pack(&self, numbers: &[Integer]) -> Packed<'_> {
+        let mut list = self.list(numbers.len());
+        numbers.iter().for_each(|n| list.push_integer(n));
+        list
+    }
+}
+
+impl Packed<'_> {
+    /// Appends the residue of the number of this `size` and sign, unless that takes a division.
+    #[inline]
+    fn push_short(&mut self, size: &[u64], is_negative: bool) -> bool {
+        with_words(&self.ring.modulus, |modulus| {
+            let (length, mut borrow) = (self.length, false);
+            if size.len() > length
+                || size.len() == length && size.iter().rev().ge(modulus.iter().rev())
+            {
+                return false;
+            }
+            self.words.extend(modulus.iter().enumerate().map(|(i, &m)| {
+                let word = size.get(i).copied().unwrap_or(0);
+                let (difference, is_less) = m.overflowing_sub(word);
+                let difference = difference.overflowing_sub(borrow.into());
+                borrow = is_less | difference.1;
+                if is_negative { difference.0 } else { word }
+            }));
+            true
+        })
+    }
+
+    pub fn push_integer(&mut self, n: &Integer) {
+        if !with_words(n, |size| self.push_short(size, n.is_negative())) {
+            self.push_integer(&self.ring.reduce(n));
+        }
+    }
+
+    pub fn push(&mut self, n: &Whole) {
+        if !n.with_words(|size| self.push_short(size, n.is_negative())) {
+            self.push_integer(&self.ring.reduce(n.clone()));
+        }
+    }
+
+    /// An entry of a list in the same ring.
+    pub fn push_residue(&mut self, residue: &[u64]) {
+        assert_eq!(residue.len(), self.length);
+        self.words.extend_from_slice(residue);
+    }
+
+    pub fn len(&self) -> usize {
+        self.words.len() / self.length
+    }
+
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    pub fn residues(&self) -> impl Iterator<Item = &[u64]> {
+        self.words.chunks_exact(self.length)
+    }
+
+    pub fn integers(&self) -> impl Iterator<Item = Integer> {
+        self.residues().map(|words| Integer::from_digits(words, Order::Lsf))
+    }
+
+    /// Exchanges the two halves of one item, where each item has `count` residues.
+    pub fn swap_halves(&mut self, item: usize, count: usize) {
+        let size = count * self.length;
+        self.words[item * size..][..size].rotate_left(size / 2);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, integer};
+
+    proptest! {
+        #![proptest_config(config(2000))]
+
+        #[test]
+        fn entries_are_least_residues(digits in 1u32..130, n in integer(4), step in -1i32..2) {
+            let ring = Residues::new(3, digits);
+            let near = ring.modulus.clone() + step;
+            let numbers = [n.clone(), -n, near.clone(), -near, Integer::new()];
+            let mut list = ring.pack(&numbers);
+            numbers.iter().for_each(|n| list.push(&n.into()));
+            let expected = numbers.iter().chain(&numbers).map(|n| n.clone().modulo(&ring.modulus));
+            prop_assert!(list.integers().eq(expected));
+        }
+    }
+}
