@@ -110,8 +110,8 @@ impl<'a> RealLocus<'a> {
         let one = Integer::from(1) << known;
         let bound = (Integer::from(1) << (known / 2)) >> 1u32;
         let [_, Remainder { t, .. }] =
-            partial_euclid(one.clone(), scaled.clone().keep_bits(known), &bound);
-        let denominator = t.abs();
+            partial_euclid(&(&one).into(), &scaled.clone().keep_bits(known).into(), &bound.into());
+        let denominator = Integer::from(t).abs();
         let root = exact_sqrt(denominator.clone())?;
         self.model.lift((scaled * denominator).div_rem_round(one).0, &root)
     }

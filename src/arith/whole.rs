@@ -3,7 +3,7 @@
 use std::ops::{Add, Mul, Neg, Sub};
 
 use rug::Integer;
-use rug::integer::MiniInteger;
+use rug::integer::{MiniInteger, Order};
 use rug::ops::RemRounding;
 
 use super::{gcd, product, with_words, word_remainder, words_remainder};
@@ -63,6 +63,16 @@ impl From<Whole> for Integer {
 impl Whole {
     pub const ZERO: Whole = Short(0);
     pub const ONE: Whole = Short(1);
+
+    /// From its words, the lowest first.
+    pub fn from_words(words: impl Iterator<Item = u64> + Clone) -> Whole {
+        let mut rest = words.clone();
+        let [low, high] = [(); 2].map(|()| rest.next().unwrap_or(0));
+        match high >> 63 == 0 && rest.all(|word| word == 0) {
+            true => Short(i128::from(high) << 64 | i128::from(low)),
+            false => Long(Integer::from_digits(&Vec::from_iter(words), Order::Lsf)),
+        }
+    }
 
     /// Lends the number to GMP.
     #[inline]
@@ -129,7 +139,13 @@ impl Whole {
     }
 
     pub fn gcd(&self, other: &Whole) -> Whole {
-        let with_word = |n: &Whole, m: i64| gcd(m.unsigned_abs(), n.modulo_word(m.unsigned_abs()));
+        let with_word = |n: &Whole, m: i64| {
+            // Most of the short ones are small, and many are powers of two, which need no division.
+            let (m, low) =
+                (m.unsigned_abs(), n.with_words(|words| words.first().copied().unwrap_or(0)));
+            let odd = m >> m.trailing_zeros();
+            (if odd == 1 { 1 } else { gcd(odd, n.modulo_word(odd)) }) << (m | low).trailing_zeros()
+        };
         match [self, other].map(|n| n.word().filter(|&n| n != 0)) {
             [_, Some(m)] => with_word(self, m).into(),
             [Some(m), _] => with_word(other, m).into(),
@@ -144,7 +160,18 @@ impl Whole {
             (_, Short(1), _) => self,
             (_, _, Some((a, b))) => (a / b).into(),
             (Short(a), Short(b), _) => Short(a / b),
+            (Long(_), &Short(b @ 1..=0xffff_ffff), _) => {
+                Integer::from(self).div_exact_u(b as u32).into()
+            }
             _ => self.by_gmp(divisor, |a, b| a.div_exact(b)),
+        }
+    }
+
+    /// The square root, rounded down, of a number that is not negative.
+    pub fn sqrt(self) -> Whole {
+        match self {
+            Short(n) => Short(n.isqrt()),
+            Long(n) => n.sqrt().into(),
         }
     }
 
@@ -251,6 +278,8 @@ mod tests {
             let (x, y, whole) = (Whole::from(&a), Whole::from(&b), |n: Integer| Whole::from(n));
             prop_assert_eq!(&Integer::from(x.clone()), &a);
             prop_assert_eq!(x.with_words(<[u64]>::to_vec), with_words(&a, <[u64]>::to_vec));
+            prop_assert_eq!(x.with_words(|words| Whole::from_words(words.iter().copied())), whole(a.clone().abs()));
+            prop_assert_eq!(whole(a.clone().abs()).sqrt(), whole(a.clone().abs().sqrt()));
             prop_assert_eq!(-x.clone(), whole(-a.clone()));
             prop_assert_eq!(x.clone() + &y, whole(a.clone() + &b));
             prop_assert_eq!(x.clone() - &y, whole(a.clone() - &b));

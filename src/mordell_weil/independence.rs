@@ -52,9 +52,12 @@ impl Independent {
         let traces = &|prime| Ok(model.trace(prime));
         let bound = torsion_bound(model, traces)?;
         for q in [2].into_iter().chain(odd_primes()).filter(|q| bound % q != 0).take(12) {
-            let found = Independent::modulo(model, points, q, MAPS + points.len(), traces)?;
-            if found.points.len() == points.len() {
-                return Ok(true);
+            // A few maps are nearly always enough.
+            for spare in [2, MAPS] {
+                let found = Independent::modulo(model, points, q, spare + points.len(), traces)?;
+                if found.points.len() == points.len() {
+                    return Ok(true);
+                }
             }
         }
         Ok(false)

@@ -58,7 +58,23 @@ impl Packed<'_> {
         }
     }
 
+    #[inline]
     pub fn push(&mut self, n: &Whole) {
+        match *n {
+            // It is below the modulus in size. The sign is as good as random, so nothing branches on it.
+            Whole::Short(n) if self.length > 2 => with_words(&self.ring.modulus, |modulus| {
+                let (sign, mut rest, mut carry) = ((n >> 127) as u64, n, 0);
+                self.words.extend(modulus.iter().map(|&m| {
+                    let sum = u128::from(rest as u64) + u128::from(m & sign) + carry;
+                    (rest, carry) = (rest >> 64, sum >> 64);
+                    sum as u64
+                }));
+            }),
+            _ => self.push_any(n),
+        }
+    }
+
+    fn push_any(&mut self, n: &Whole) {
         if !n.with_words(|size| self.push_short(size, n.is_negative())) {
             self.push_integer(&self.ring.reduce(n.clone()));
         }
@@ -67,7 +83,7 @@ impl Packed<'_> {
     /// An entry of a list in the same ring.
     pub fn push_residue(&mut self, residue: &[u64]) {
         assert_eq!(residue.len(), self.length);
-        self.words.extend_from_slice(residue);
+        self.words.extend((0..self.length).map(|i| residue[i]));
     }
 
     pub fn len(&self) -> usize {

@@ -46,16 +46,20 @@ pub(crate) fn remove(n: &mut Integer, p: u64) -> u32 {
 
 /// The same for a number that may be short.
 pub(crate) fn remove_from_whole(n: &mut Whole, p: u64) -> u32 {
-    let mut count = 0;
-    while n.modulo_word(p) == 0 {
-        match std::mem::replace(n, Whole::ZERO) {
-            Whole::Long(mut long) => {
-                count += remove(&mut long, p);
-                *n = long.into();
-            }
-            short => (*n, count) = (short.over(&p.into()), count + 1),
+    let Some(mut word) = n.word() else {
+        if n.modulo_word(p) != 0 {
+            return 0;
         }
+        let mut long = Integer::from(std::mem::replace(n, Whole::ZERO));
+        let count = remove(&mut long, p);
+        *n = long.into();
+        return count;
+    };
+    let mut count = 0;
+    while word % p as i64 == 0 {
+        (word, count) = (word / p as i64, count + 1);
     }
+    *n = word.into();
     count
 }
 

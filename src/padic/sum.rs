@@ -59,10 +59,12 @@ impl<'a> WeightedSums<'a> {
     /// Ends the open sum, and starts the next.
     pub fn close(&mut self) {
         let unused = self.length.checked_sub(self.open.len()).expect("no sum has more terms");
-        let mut common = self
-            .open
-            .iter()
-            .fold(Whole::ONE, |common, (_, own, _)| &own.clone().over(&own.gcd(&common)) * &common);
+        let mut common = self.open.iter().fold(Whole::ONE, |common, (_, own, _)| {
+            match own.is_one() || *own == common {
+                true => common,
+                false => &own.clone().over(&own.gcd(&common)) * &common,
+            }
+        });
         for (numerator, denominator, residue) in self.open.drain(..) {
             self.items.push_residue(residue);
             self.items.push(&(common.clone().over(&denominator) * numerator));

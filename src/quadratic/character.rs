@@ -30,6 +30,7 @@ impl IdealLogs {
     /// Adds `weight`·λ([a, (b + √D)/2]).
     pub fn add(&mut self, weight: Weight, [a, b]: [&Whole; 2], field: QuadraticField, h: u64) {
         let (gamma, small) = reduce(a, b, field.discriminant());
+        self.terms.reserve_exact(2);
         self.push(weight, gamma);
         let (exponent, generator) = power_generator(small, h, field.discriminant());
         self.push(weight.over(exponent), generator);

@@ -5,8 +5,11 @@ use std::fmt;
 use rug::Integer;
 
 use super::{Discriminant, form};
-use crate::arith::{Whole, extended_gcd, is_square_free, kronecker};
+use crate::arith::{Remainder, Whole, extended_gcd, is_square_free, kronecker, partial_euclid};
 use crate::error::{Result, ensure, error};
+
+/// Up to this many words, our Euclid's algorithm inverts sooner than GMP's.
+const EUCLID_WORDS: usize = 8;
 
 /// Whether `d`, of either sign, is the discriminant of a quadratic field.
 pub(crate) fn is_fundamental(d: i64) -> bool {
@@ -53,17 +56,23 @@ impl QuadraticField {
     /// The b for which [a, (b + √D)/2] holds u + vω. It needs a | N(u + vω), and a prime to
     /// gcd(u, v). A prime of both a and v would divide u², so v is then a unit modulo a.
     pub(crate) fn ideal_through(self, u: &Whole, v: &Whole, a: &Whole) -> Whole {
-        let ratio = match a.word().filter(|a| a >> 62 == 0) {
+        let (common, inverse) = match a.word().filter(|a| a >> 62 == 0) {
             Some(a) => {
                 let (common, inverse, _) = extended_gcd(v.modulo_word(a as u64) as i64, a);
-                assert_eq!(common, 1, "v is a unit modulo a");
-                &u.modulo(&a.into()) * &inverse.into()
+                (common.into(), inverse.into())
+            }
+            None if a.with_words(<[u64]>::len) <= EUCLID_WORDS => {
+                let [_, Remainder { r, t }] = partial_euclid(a, &v.modulo(a), &Whole::ONE);
+                (r, t)
             }
             None => {
-                let inverse = a.with(|a| v.with(|v| v.invert_ref(a).map(Integer::from)));
-                &Whole::from(inverse.expect("v is a unit modulo a")) * u
+                let (common, inverse) =
+                    a.with(|a| v.with(|v| <(Integer, Integer)>::from(v.extended_gcd_ref(a))));
+                (common.into(), inverse.into())
             }
         };
+        assert!(common.is_one(), "v is a unit modulo a");
+        let ratio = &inverse * u;
         ratio.modulo(a) * 2 + &(self.discriminant & 1).into()
     }
 

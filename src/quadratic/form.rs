@@ -3,7 +3,7 @@
 use crate::arith::{extended_gcd, kronecker, sqrt_mod};
 use crate::limits::MAX_DISCRIMINANT;
 
-/// Below this |D|, trial division lists the forms sooner than square roots do.
+/// Below this |D|, trial division counts the forms sooner than square roots do.
 const DIVIDED_BELOW: u64 = 20_000;
 
 /// The form a·u² + b·u·v + c·v². It stands for the ideal [a, (b + √D)/2].
@@ -14,30 +14,38 @@ pub(crate) struct Form<T = i128> {
     pub c: T,
 }
 
-/// Calls `visit` with (a, b, c) for each reduced form with b ≥ 0, and says if (a, −b, c) is too.
-fn visit_reduced(discriminant: i64, mut visit: impl FnMut([u64; 3], bool)) {
-    let size = discriminant.unsigned_abs();
-    if size >= DIVIDED_BELOW {
-        return visit_by_roots(discriminant, visit);
-    }
-    // Half words divide faster.
-    let size = size as u32;
-    for b in (size % 2..=(size / 3).isqrt()).step_by(2) {
-        let product = (b * b + size) / 4;
-        // An odd number has no even divisor.
-        let odd = product % 2;
-        let mut a = b.max(1) | odd;
-        while a * a <= product {
-            if product.is_multiple_of(a) {
-                visit([a, b, product / a].map(u64::from), b != 0 && b != a && a * a != product);
-            }
-            a += 1 + odd;
+/// The class number of the discriminant −`size`, for a `size` below [`DIVIDED_BELOW`].
+fn count_by_division(size: u32) -> u64 {
+    // With M = ⌊(2^32 − 1)/a⌋, a divides an n below 2^16 just if n·(M + 1) is at most M modulo 2^32.
+    const RECIPROCALS: [u32; (DIVIDED_BELOW as usize / 3).isqrt() + 1] = {
+        let (mut table, mut a) = ([0; _], 1);
+        while a * a <= DIVIDED_BELOW as usize / 3 {
+            table[a] = u32::MAX / a as u32;
+            a += 1;
         }
+        table
+    };
+    let (mut count, mut last) = (0, (size / 4).isqrt());
+    for b in (size % 2..=(size / 3).isqrt()).step_by(2) {
+        // The reduced forms (a, ±b, c) have a·c = n, and b ≤ a ≤ last = ⌊√n⌋.
+        let n = (b * b + size) / 4;
+        while (last + 1).pow(2) <= n {
+            last += 1;
+        }
+        let divides = |&m: &u32| u32::from(n.wrapping_mul(m.wrapping_add(1)) <= m);
+        let divisors: u32 =
+            RECIPROCALS[b.max(1) as usize..=last as usize].iter().map(divides).sum();
+        // Only one sign counts where b = 0, b = a or a = c.
+        let single = divides(&RECIPROCALS[b as usize]) + u32::from(last * last == n && last > b);
+        count += if b == 0 { divisors } else { 2 * divisors - single };
     }
+    count.into()
 }
 
-/// The same, from the roots b of D modulo 4a. They lie above those for a over its least prime.
-fn visit_by_roots(discriminant: i64, mut visit: impl FnMut([u64; 3], bool)) {
+/// Calls `visit` with (a, b, c) for each reduced form with b ≥ 0, and says if (a, −b, c) is too.
+///
+/// The b are the roots of D modulo 4a. They lie above those for a over its least prime.
+fn visit_reduced(discriminant: i64, mut visit: impl FnMut([u64; 3], bool)) {
     let (size, last) =
         (discriminant.unsigned_abs(), (discriminant.unsigned_abs() / 3).isqrt() as usize);
     let mut least_prime: Vec<usize> = (0..=last).collect();
@@ -72,6 +80,9 @@ fn visit_by_roots(discriminant: i64, mut visit: impl FnMut([u64; 3], bool)) {
 
 /// The class number of a negative fundamental discriminant.
 pub(crate) fn class_number(discriminant: i64) -> u64 {
+    if discriminant.unsigned_abs() < DIVIDED_BELOW {
+        return count_by_division(-discriminant as u32);
+    }
     let mut count = 0;
     visit_reduced(discriminant, |_, paired| count += 1 + u64::from(paired));
     count
@@ -167,6 +178,13 @@ mod tests {
     use super::*;
     use crate::arith::kronecker;
     use crate::quadratic::is_fundamental;
+
+    #[test]
+    fn both_ways_count_the_same_forms() {
+        for d in (1 - DIVIDED_BELOW as i64..0).filter(|&d| is_fundamental(d)) {
+            assert_eq!(class_number(d), reduced_forms(d).len() as u64, "D = {d}");
+        }
+    }
 
     #[test]
     fn class_numbers_obey_dirichlets_formula() {

@@ -2,7 +2,6 @@
 //!
 //! Lattice reduction writes 𝔞 = (γ)·𝔟 with 𝔟 of norm at most √|D|. Only 𝔟 is raised to a power.
 
-use rug::{Integer, ops::RemRounding};
 use shadowline_kernels::ring::{PowerStep, power_steps};
 
 use super::form::Form;
@@ -17,6 +16,7 @@ pub(crate) struct Generator {
 
 impl Generator {
     /// Its product with another, over a `divisor` of both parts of that.
+    #[inline]
     fn times(&self, other: &Generator, divisor: i64, d: i64) -> Generator {
         let rational = &self.x * &other.x + &(&self.y * &other.y * d);
         let surd = match std::ptr::eq(self, other) {
@@ -37,18 +37,17 @@ fn reduce_form(form: Form<i64>) -> (Generator, Form<i64>) {
 
 /// γ and the reduced ideal 𝔟 with [a, (b + √D)/2] = (γ)·𝔟, up to a rational factor.
 pub(crate) fn reduce(a: &Whole, b: &Whole, d: i64) -> (Generator, Form<i64>) {
-    let root = d.unsigned_abs().isqrt();
+    let root = || d.unsigned_abs().isqrt();
     // For D = −3 and −4 the method decides which unit times γ is printed, so there it does not vary.
-    if let Some(a) = a.word().filter(|&a| if d < -4 { a >> 60 == 0 } else { a <= root as i64 }) {
+    if let Some(a) = a.word().filter(|&a| if d < -4 { a >> 60 == 0 } else { a <= root() as i64 }) {
         return reduce_form(Form::short(a, b.modulo_word(2 * a as u64) as i64, d));
     }
-    let twice = Integer::from(a.clone() * 2);
-    let b = Integer::from(b.clone()).rem_euc(&twice);
+    let twice = a.clone() * 2;
     // The ideal holds (r + t√D)/2 for each remainder r. Where r² ≈ 2a√|D| the two parts balance.
-    let bound = Integer::from(&twice * root).sqrt();
-    let [other, own] = partial_euclid(twice.clone(), b, &bound)
-        .map(|Remainder { r, t }| Generator { x: r.into(), y: t.into() });
-    let (twice, scaled) = (Whole::from(twice), own.y.clone() * -d);
+    let bound = (&twice * &root().into()).sqrt();
+    let [other, own] = partial_euclid(&twice, &b.modulo(&twice), &bound)
+        .map(|Remainder { r, t }| Generator { x: r, y: t });
+    let scaled = own.y.clone() * -d;
     let pairing = |with: &Generator| (&with.x * &own.x + &(&with.y * &scaled)).over(&twice);
     // The quotient of the two vectors is (trace ± √D)/(2·norm), and the sign is that of −t.
     let norm = pairing(&own).word().expect("the norm is about √|D| at most") / 2;

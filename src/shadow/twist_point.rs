@@ -74,7 +74,7 @@ impl TwistPoint {
 
     fn is_torsion(&self) -> bool {
         // By Nagell and Lutz, D·(36x + 3b2) is whole at a point of finite order.
-        if *self.x.denom() > -36 * self.field.discriminant() {
+        if self.x.denom().to_i64().is_none_or(|d| 36 * self.field.discriminant() % d != 0) {
             return false;
         }
         // Reduction nearly always shows an infinite order, so the exact test is rare.

@@ -144,9 +144,12 @@ pub(crate) fn bare(cell: &str) -> &str {
 
 pub(crate) fn cells(row: &str, separator: Option<char>) -> Vec<&str> {
     match separator {
-        Some(mark) if !row.contains('"') => {
-            let mut cells = Vec::with_capacity(8);
-            cells.extend(row.split(mark).map(bare));
+        Some(mark) if mark.is_ascii() && !row.contains('"') => {
+            let (mut cells, mut start) = (Vec::with_capacity(8), 0);
+            for end in memchr::memchr_iter(mark as u8, row.as_bytes()).chain([row.len()]) {
+                cells.push(bare(&row[start..end]));
+                start = end + 1;
+            }
             cells
         }
         Some(mark) => split(row, |c| c == mark).map(bare).collect(),

@@ -46,7 +46,7 @@ pub(crate) fn read_up_to(source: impl Read, limit: u64) -> Result<Vec<u8>> {
 /// The memory for reading a list whose entries take so many `bytes` each. It has one on each line, or else
 /// in every ten bytes.
 pub(crate) fn reserve_list(text: &[u8], bytes: f64) -> Result<memory::Reservation> {
-    let lines = text.iter().filter(|&&byte| byte == b'\n').count();
+    let lines = memchr::memchr_iter(b'\n', text).count();
     let entries = if lines > text.len() / 10_000 { lines } else { text.len() / 10 };
     let entries = entries.min(MAX_LISTED_FIELDS.max(MAX_LISTED_CURVES));
     memory::reserve(bytes * entries as f64 + 2.0 * text.len() as f64, || "the list".into())
