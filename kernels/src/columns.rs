@@ -8,7 +8,7 @@ use std::ops::Range;
 
 #[cfg(target_arch = "x86_64")]
 use crate::isa::avx512::Avx512;
-use crate::lanes::Limbs;
+use crate::lanes::Shuffles;
 
 const RADIX: usize = 52;
 const MASK: i64 = (1 << RADIX) - 1;
@@ -72,74 +72,92 @@ impl Columns {
     }
 }
 
-/// Writes [`LIMBS`] for every [`WORDS`] or fewer.
+/// Eight pieces of `width` bits, from the bit `first` on, of a number whose sixteen digits of `radix` bits are in
+/// `pair`. A piece meets up to N digits. Bits above its width may be set.
 #[inline(always)]
-fn to_limbs(words: &[u64], limbs: &mut [i64]) {
+fn recut<V: Shuffles, const N: usize>(
+    v: V,
+    (pair, radix): ([V::Limb; 2], usize),
+    [first, width]: [usize; 2],
+) -> V::Limb {
+    let mut pieces = v.broadcast(0);
+    for k in 0..N {
+        let (mut lanes, mut counts) = ([0; 8], [0; 8]);
+        for i in 0..8 {
+            let (digit, skipped) = ((first + i * width) / radix, (first + i * width) % radix);
+            lanes[i] = (digit + k) as i64;
+            counts[i] = if k == 0 { skipped } else { k * radix - skipped } as i64;
+        }
+        let (digits, counts) = (v.pick(pair, v.load_limb(&lanes)), v.load_limb(&counts));
+        let part =
+            if k == 0 { v.shift_right(digits, counts) } else { v.shift_left(digits, counts) };
+        pieces = v.plus(pieces, part);
+    }
+    pieces
+}
+
+/// Writes [`LIMBS`] for every [`WORDS`] or fewer. Only the low 52 bits of each count.
+#[inline(always)]
+fn to_limbs<V: Shuffles>(v: V, words: &[u64], limbs: &mut [i64]) {
+    for (words, limbs) in words.chunks(WORDS).zip(limbs.as_chunks_mut::<LIMBS>().0) {
+        let pair = [v.load_words(words), v.load_words(&words[words.len().min(8)..])];
+        v.store_limb(recut::<V, 2>(v, (pair, 64), [0, RADIX]), limbs);
+        v.store_limb(recut::<V, 2>(v, (pair, 64), [8 * RADIX, RADIX]), &mut limbs[8..]);
+    }
+}
+
+/// The inverse, for limbs in [0, 2^52). It spoils the three words after those.
+#[inline(always)]
+fn to_words<V: Shuffles>(v: V, limbs: &[i64], words: &mut [u64]) {
+    for (group, limbs) in limbs.as_chunks::<LIMBS>().0.iter().enumerate() {
+        let (pair, words) =
+            ([v.load_limb(limbs), v.load_limb(&limbs[8..])], &mut words[group * WORDS..][..16]);
+        v.store_words(recut::<V, 3>(v, (pair, RADIX), [0, 64]), words);
+        v.store_words(recut::<V, 3>(v, (pair, RADIX), [8 * 64, 64]), &mut words[8..]);
+    }
+}
+
+/// Takes vectors of columns, from the lowest on, to limbs. Each carry goes up one lane, and then its own carry does.
+struct Carries<V: Shuffles> {
+    /// Those of the vector before.
+    earlier: [V::Limb; 2],
+    /// Not zero if a limb is still 2^52 or more. It must have been within 2^11 of that.
+    excess: V::Limb,
+}
+
+impl<V: Shuffles> Carries<V> {
     #[inline(always)]
-    fn group(words: &[u64; WORDS], limbs: &mut [i64; LIMBS]) {
-        for (i, limb) in limbs.iter_mut().enumerate() {
-            let (word, shift) = (i * RADIX / 64, i * RADIX % 64);
-            let above = if shift + RADIX > 64 { words[word + 1] << (64 - shift) } else { 0 };
-            *limb = (words[word] >> shift | above) as i64 & MASK;
+    fn limbs(&mut self, v: V, mut sum: V::Sum) -> V::Limb {
+        let (zero, up) = (v.broadcast(0), v.load_limb(&[7, 8, 9, 10, 11, 12, 13, 14]));
+        let mut limbs = zero;
+        for earlier in &mut self.earlier {
+            let (low, carry) = v.digit(sum, zero);
+            (limbs, *earlier) = (v.plus(low, v.pick([*earlier, carry], up)), carry);
+            sum = v.add_limb(v.empty(), limbs);
         }
+        self.excess = v.plus(self.excess, v.digit(sum, zero).1);
+        limbs
     }
-    let ((groups, rest), limbs) = (words.as_chunks(), limbs.as_chunks_mut().0);
-    for (words, limbs) in groups.iter().zip(&mut *limbs) {
-        group(words, limbs);
-    }
-    if !rest.is_empty() {
-        let mut last = [0; WORDS];
-        last[..rest.len()].copy_from_slice(rest);
-        group(&last, &mut limbs[groups.len()]);
-    }
-}
 
-/// The inverse, for limbs in [0, 2^52).
-#[inline(always)]
-fn to_words(limbs: &[i64], words: &mut [u64]) {
-    for (limbs, words) in limbs.as_chunks::<LIMBS>().0.iter().zip(words.as_chunks_mut::<WORDS>().0)
-    {
-        for (i, word) in words.iter_mut().enumerate() {
-            let (limb, shift) = (64 * i / RADIX, 64 * i % RADIX);
-            let third = match 2 * RADIX - shift {
-                place @ ..64 => limbs[limb + 2] << place,
-                _ => 0,
-            };
-            *word = (limbs[limb] >> shift | limbs[limb + 1] << (RADIX - shift) | third) as u64;
+    /// Takes all the `limbs` to [0, 2^52). The last carry is dropped.
+    #[inline(always)]
+    fn settle(self, v: V, limbs: &mut [i64]) {
+        let mut excess = [0; 8];
+        v.store_limb(self.excess, &mut excess);
+        if excess != [0; 8] {
+            limbs.iter_mut().fold(0, |carry, limb| {
+                let sum = *limb + carry;
+                *limb = sum & MASK;
+                sum >> RADIX
+            });
         }
-    }
-}
-
-/// Takes limbs and the carries into them, each below 2^62, to limbs in [0, 2^52). The last carry is dropped.
-#[inline(always)]
-fn settle(limbs: &mut [i64], carries: &mut [i64]) {
-    for (carry, limb) in carries.iter_mut().zip(&*limbs) {
-        *carry += limb;
-    }
-    limbs[0] = carries[0] & MASK;
-    let mut all = 0;
-    let carries = &carries[..limbs.len()];
-    for i in 1..limbs.len() {
-        limbs[i] = (carries[i] & MASK) + (carries[i - 1] >> RADIX);
-        all |= limbs[i];
-    }
-    // Only a limb within 2^10 of 2^52 has carried again.
-    if all > MASK {
-        limbs.iter_mut().fold(0, |carry, limb| {
-            let sum = *limb + carry;
-            *limb = sum & MASK;
-            sum >> RADIX
-        });
     }
 }
 
 impl Room {
     /// As [`Columns::product`]. A column is below 2^10·2^104, so all before column k add up to less than 2^(52k + 63).
     #[cfg_attr(not(any(test, target_arch = "x86_64")), expect(dead_code))]
-    fn multiply<V>(&mut self, v: V, [a, b]: [&[u64]; 2], wanted: Range<usize>) -> &[u64]
-    where
-        V: Limbs<Carry = <V as Limbs>::Limb, Scalar = i64>,
-    {
+    fn multiply<V: Shuffles>(&mut self, v: V, [a, b]: [&[u64]; 2], wanted: Range<usize>) -> &[u64] {
         let [a, b] = if a.len() < b.len() { [b, a] } else { [a, b] };
         let [n, m] = [a, b].map(|factor| (64 * factor.len()).div_ceil(RADIX));
         assert!(m <= v.capacity() && a.len() <= Columns::MOST_WORDS[1] && v.radix() == RADIX);
@@ -147,23 +165,23 @@ impl Room {
         let skipped = wanted.start / WORDS;
         let groups = (wanted.end.div_ceil(WORDS) - skipped).max(1);
         let columns = (groups * LIMBS).next_multiple_of(BLOCK);
-        let room = a_room + 2 * BLOCK + b_room + 2 * columns + 1;
+        let room = 8 + a_room + 2 * BLOCK + b_room + columns;
         self.limbs.resize(room.max(self.limbs.len()), 0);
-        self.words.resize((groups * WORDS).max(self.words.len()), 0);
-        let (padded, rest) = self.limbs.split_at_mut(a_room + 2 * BLOCK);
-        let (row, rest) = rest.split_at_mut(b_room);
-        let (limbs, carries) = rest[..2 * columns + 1].split_at_mut(columns);
+        self.words.resize((groups * WORDS + 3).max(self.words.len()), 0);
+        let aligned = self.limbs.as_ptr().addr().wrapping_neg() / 8 % 8;
+        let (padded, rest) = self.limbs[aligned..].split_at_mut(a_room + 2 * BLOCK);
+        let (row, limbs) = rest[..b_room + columns].split_at_mut(b_room);
         let words = &mut self.words;
         v.enable(
             #[inline(always)]
             || {
                 padded[..BLOCK].fill(0);
                 padded[BLOCK + a_room..][..BLOCK].fill(0);
-                to_limbs(a, &mut padded[BLOCK..][..a_room]);
-                to_limbs(b, row);
-                carries[0] = 0;
-                for place in (0..columns).step_by(BLOCK) {
-                    let start = skipped * LIMBS + place;
+                to_limbs(v, a, &mut padded[BLOCK..][..a_room]);
+                to_limbs(v, b, row);
+                let mut carries = Carries { earlier: [v.broadcast(0); 2], excess: v.broadcast(0) };
+                for (block, limbs) in limbs.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+                    let start = skipped * LIMBS + block * BLOCK;
                     // These b_j meet some limb of a. Limb i of a is at BLOCK + i.
                     let (first, end) = ((start + 1).saturating_sub(n), m.min(start + BLOCK));
                     let mut sums = [v.empty(); VECTORS];
@@ -178,13 +196,11 @@ impl Room {
                         }
                     }
                     for (i, sum) in sums.into_iter().enumerate() {
-                        let (limb, carry) = v.digit(sum, v.first_carry(false));
-                        v.store_limb(limb, &mut limbs[place + 8 * i..]);
-                        v.store_limb(carry, &mut carries[place + 8 * i + 1..]);
+                        v.store_limb(carries.limbs(v, sum), &mut limbs[8 * i..]);
                     }
                 }
-                settle(limbs, carries);
-                to_words(&limbs[..groups * LIMBS], words);
+                carries.settle(v, limbs);
+                to_words(v, &limbs[..groups * LIMBS], words);
             },
         );
         &self.words[wanted.start - skipped * WORDS..][..wanted.len()]

@@ -94,6 +94,22 @@ pub(crate) trait Limbs: InstructionSet {
     }
 }
 
+/// Vectors of eight words, whose bits can move within and between the lanes. A product reads only the low r bits of
+/// each.
+#[cfg_attr(not(any(test, target_arch = "x86_64")), expect(dead_code))]
+pub(crate) trait Shuffles: Limbs<Carry = <Self as Limbs>::Limb, Scalar = i64> {
+    /// The first eight `words`, with zeros where there are fewer.
+    fn load_words(self, words: &[u64]) -> Self::Limb;
+    fn store_words(self, vector: Self::Limb, words: &mut [u64]);
+    /// The lanes with these numbers, among the sixteen of a `pair`.
+    fn pick(self, pair: [Self::Limb; 2], lanes: Self::Limb) -> Self::Limb;
+    /// Each lane by its own count. One of 64 or more leaves zero.
+    fn shift_left(self, vector: Self::Limb, counts: Self::Limb) -> Self::Limb;
+    fn shift_right(self, vector: Self::Limb, counts: Self::Limb) -> Self::Limb;
+    /// Modulo 2^64.
+    fn plus(self, a: Self::Limb, b: Self::Limb) -> Self::Limb;
+}
+
 /// Vectors of doubles. `mul_add` and `neg_mul_add` may round once or twice.
 pub(crate) trait Doubles: InstructionSet {
     const WIDTH: usize;

@@ -58,16 +58,23 @@ fn signed(words: &[u64], negative: bool) -> Integer {
     n
 }
 
-/// Factors of so many words, where one is as long as the other, are for the schoolbook method in vectors.
-const COLUMN_WORDS: Range<usize> = 24..300;
+/// The schoolbook method in vectors needs so many words in each factor, and so many products of words.
+const COLUMN_WORDS: usize = 6;
+const COLUMN_AREA: usize = 256;
+
+/// The transform costs as the sum of the lengths, and the schoolbook method as their product. So the choice between
+/// them goes by the harmonic mean.
+fn mean([a, b]: [usize; 2]) -> usize {
+    (2 * a as u64 * b as u64 / (a + b) as u64) as usize
+}
 
 /// That method, where it is the fastest for factors of these lengths.
 fn columns([a, b]: [usize; 2]) -> Option<Columns> {
     let (short, long, [most_short, most_long]) = (a.min(b), a.max(b), Columns::MOST_WORDS);
-    let suits = short >= COLUMN_WORDS.start / 2
-        && short <= most_short
+    let suits = (COLUMN_WORDS..=most_short).contains(&short)
         && long <= most_long
-        && COLUMN_WORDS.contains(&(2 * a * b / (a + b)));
+        && a * b >= COLUMN_AREA
+        && mean([a, b]) < 330;
     unless_portable(suits.then(Columns::detect).flatten())
 }
 
@@ -79,7 +86,7 @@ fn by_columns(columns: Columns, a: &Integer, b: &Integer, wanted: Range<usize>) 
 
 /// Adds a·b to `sum`.
 pub(crate) fn add_product(sum: &mut Integer, a: &Integer, b: &Integer) {
-    match words(a).min(words(b)) < COLUMN_WORDS.start {
+    match words(a).min(words(b)) < 3 * COLUMN_WORDS {
         true => *sum += a * b,
         false => *sum += product(a, b),
     }
@@ -88,7 +95,7 @@ pub(crate) fn add_product(sum: &mut Integer, a: &Integer, b: &Integer) {
 /// a·b
 #[inline]
 pub(crate) fn product(a: &Integer, b: &Integer) -> Integer {
-    match words(a).min(words(b)) < COLUMN_WORDS.start / 2 {
+    match words(a).min(words(b)) < COLUMN_WORDS {
         true => (a * b).into(),
         false => long_product(a, b),
     }
@@ -99,10 +106,7 @@ fn long_product(a: &Integer, b: &Integer) -> Integer {
     if let Some(columns) = columns([short, long]) {
         return by_columns(columns, a, b, 0..short + long);
     }
-    // The transform costs as the sum of the lengths, so beside a much longer factor half as many words are enough.
-    let gains = short >= LONG_WORDS / 4
-        && 2 * short as u64 * long as u64 / (short + long) as u64
-            >= Transform::least_words() as u64;
+    let gains = short >= LONG_WORDS / 4 && mean([short, long]) >= Transform::least_words();
     let transform = gains.then(|| shortest_transform(64 * (words(a) + words(b)))).flatten();
     let Some(transform) = transform else { return (a * b).into() };
     let other = (!std::ptr::eq(a, b)).then(|| forward(transform, b));

@@ -6,7 +6,7 @@ use super::portable::Portable;
 use super::{intrinsics, transfers, views};
 use crate::backend::{Cutoffs, MANY_ITEMS, Target};
 use crate::batch::{Kernel, schoolbook};
-use crate::lanes::{Doubles, FusedDoubles, InstructionSet, Limbs, Quads};
+use crate::lanes::{Doubles, FusedDoubles, InstructionSet, Limbs, Quads, Shuffles};
 use crate::ntt::transformed;
 use crate::program::Program;
 
@@ -23,7 +23,7 @@ impl Avx512 {
 /// Tuned on AMD Zen 5.
 impl Target for Avx512 {
     const NAME: &str = "avx512";
-    const PROGRAMS: Cutoffs = &[(1, 450), (2, 900), (3, 2000), (4, 5000), (6, 300_000)];
+    const PROGRAMS: Cutoffs = &[(1, 450), (2, 900), (3, 2000), (4, 300_000)];
     const CIRCUITS: Cutoffs = &[(4, 3000), (8, 6000), (16, 15_000), (32, 23_400)];
     const SCHOOLBOOK_BITS: usize = 13_000;
 
@@ -149,6 +149,28 @@ impl Limbs for Avx512 {
             let q = _mm512_madd52lo_epu64(inverse, biased, inverse);
             (q, _mm512_madd52hi_epu64(_mm512_add_epi64(_mm512_srai_epi64::<52>(biased), sum[1]), q, m))
         }
+    }
+}
+
+impl Shuffles for Avx512 {
+    #[inline(always)]
+    fn load_words(self, words: &[u64]) -> __m512i {
+        let present = ((1u32 << words.len().min(8)) - 1) as u8;
+        // SAFETY: `self` comes from `detect`. Only the lanes of the mask are read, and those are in the slice.
+        unsafe { _mm512_maskz_loadu_epi64(present, words.as_ptr().cast()) }
+    }
+    #[inline(always)]
+    fn store_words(self, vector: __m512i, words: &mut [u64]) {
+        let mut lanes = [0; 8];
+        self.store_limb(vector, &mut lanes);
+        words[..8].as_chunks_mut().0[0] = lanes.map(i64::cast_unsigned);
+    }
+
+    intrinsics! {
+        fn pick(pair: [__m512i; 2], lanes: __m512i) -> __m512i { _mm512_permutex2var_epi64(pair[0], lanes, pair[1]) }
+        fn shift_left(vector: __m512i, counts: __m512i) -> __m512i { _mm512_sllv_epi64(vector, counts) }
+        fn shift_right(vector: __m512i, counts: __m512i) -> __m512i { _mm512_srlv_epi64(vector, counts) }
+        fn plus(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi64(a, b) }
     }
 }
 

@@ -3,7 +3,7 @@
 
 use std::array::from_fn;
 
-use crate::lanes::{InstructionSet, Limbs};
+use crate::lanes::{InstructionSet, Limbs, Shuffles};
 
 #[derive(Clone, Copy)]
 pub(crate) struct IfmaModel;
@@ -110,5 +110,26 @@ impl Limbs for IfmaModel {
         let [biased, high] = self.add_limb(sum, carry);
         let [q, _] = self.add_product([inverse, high], biased, inverse);
         (q, from_fn(|i| (biased[i] >> 52) + high[i] + halves(q[i], m[i])[1]))
+    }
+}
+
+impl Shuffles for IfmaModel {
+    fn load_words(self, words: &[u64]) -> Vector {
+        from_fn(|i| words.get(i).map_or(0, |&word| word as i64))
+    }
+    fn store_words(self, vector: Vector, words: &mut [u64]) {
+        words[..8].copy_from_slice(&vector.map(|lane| lane as u64));
+    }
+    fn pick(self, pair: [Vector; 2], lanes: Vector) -> Vector {
+        lanes.map(|lane| pair.as_flattened()[lane as usize % 16])
+    }
+    fn shift_left(self, vector: Vector, counts: Vector) -> Vector {
+        from_fn(|i| vector[i].unbounded_shl(counts[i] as u32))
+    }
+    fn shift_right(self, vector: Vector, counts: Vector) -> Vector {
+        from_fn(|i| (vector[i] as u64).unbounded_shr(counts[i] as u32) as i64)
+    }
+    fn plus(self, a: Vector, b: Vector) -> Vector {
+        from_fn(|i| a[i].wrapping_add(b[i]))
     }
 }
