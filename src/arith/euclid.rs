@@ -30,17 +30,19 @@ impl Pair {
         Whole::from_words(self.0.iter().map(|pair| pair[i]))
     }
 
-    /// Multiplies by a matrix with entries below 2^62 in size. The results must not be negative.
+    /// Takes (x, y) to (a·x + b·y, c·x + d·y), where b and c have the given `sign`. The entries are below 2^62,
+    /// and the results must not be negative.
     #[inline(always)]
-    fn transform(&mut self, matrix: [[i64; 2]; 2]) {
-        let mut carries = [0i128; 2];
+    fn transform(&mut self, [[a, b], [c, d]]: [[u64; 2]; 2], sign: i128) {
+        let (mut first, mut second) = (0, 0);
+        let times = |entry: u64, word: u64| (u128::from(entry) * u128::from(word)) as i128;
         for pair in &mut self.0 {
-            let [x, y] = pair.map(i128::from);
-            let sums = [0, 1]
-                .map(|i| carries[i] + i128::from(matrix[i][0]) * x + i128::from(matrix[i][1]) * y);
-            (*pair, carries) = (sums.map(|sum| sum as u64), sums.map(|sum| sum >> 64));
+            let [x, y] = *pair;
+            first = (first >> 64) + times(a, x) + sign * times(b, y);
+            second = (second >> 64) + sign * times(c, x) + times(d, y);
+            *pair = [first as u64, second as u64];
         }
-        self.0.push(carries.map(|carry| carry as u64));
+        self.0.push([(first >> 64) as u64, (second >> 64) as u64]);
         while self.0.last() == Some(&[0; 2]) {
             self.0.pop();
         }
@@ -53,51 +55,62 @@ impl Pair {
 pub(crate) fn partial_euclid(m: &Whole, x: &Whole, bound: &Whole) -> [Remainder; 2] {
     let room = m.with_words(<[u64]>::len) + 1;
     let (mut r, mut t) = (Pair::new([m, x], room), Pair::new([&Whole::ZERO, &Whole::ONE], room));
-    // The cofactors alternate in sign. This is that of the second.
-    let mut sign = 1;
+    // After an odd number of steps the two numbers of each pair have changed places. So the first cofactor is
+    // never positive, and the second never negative.
+    let mut last = 1;
     bound.with_words(|bound| {
         let word = |i: usize| bound.get(i).copied().unwrap_or(0);
-        let top_down = |length| (0..length).rev().map(word);
-        while r.0.iter().rev().map(|pair| pair[1]).gt(top_down(r.0.len())) {
+        while r.0.iter().rev().map(|pair| pair[last]).gt((0..r.0.len()).rev().map(word)) {
             let top = r.0.len() - 1;
-            let shift = (64 * top + r.0[top][0].ilog2() as usize).saturating_sub(61);
+            let shift = (64 * top + r.0[top][1 - last].ilog2() as usize).saturating_sub(61);
             let (place, next) = (shift / 64, r.0.get(shift / 64 + 1).unwrap_or(&[0; 2]));
             let window = |low: u64, high: u64| {
-                ((u128::from(high) << 64 | u128::from(low)) >> (shift % 64)) as i64
+                ((u128::from(high) << 64 | u128::from(low)) >> (shift % 64)) as u64
             };
-            let [r0, r1] = [0, 1].map(|i| window(r.0[place][i], next[i]));
-            let matrix = word_steps(r0, r1, window(word(place), word(place + 1)), shift == 0);
-            if matrix == [[1, 0], [0, 1]] {
-                let [r1, t1] = [r.number(1), t.number(1)];
-                let (q, r2) = Integer::from(r.number(0)).div_rem(r1.clone().into());
-                let t2 = &Whole::from(q) * &t1 + &t.number(0);
-                (r, t, sign) =
-                    (Pair::new([&r1, &r2.into()], room), Pair::new([&t1, &t2], room), -sign);
-            } else {
-                r.transform(matrix);
-                t.transform(matrix.map(|row| row.map(i64::abs)));
-                sign *= matrix[1][1].signum();
+            let leading = [1 - last, last].map(|i| window(r.0[place][i], next[i]));
+            let (steps, mut matrix) =
+                word_steps(leading, window(word(place), word(place + 1)), shift == 0);
+            if steps == 0 {
+                let [mut remainders, mut cofactors] =
+                    [&r, &t].map(|pair| [0, 1].map(|i| pair.number(i)));
+                let (q, rest) = remainders[1 - last].with(|n| {
+                    remainders[last].with(|m| <(Integer, Integer)>::from(n.div_rem_ref(m)))
+                });
+                cofactors[1 - last] = &Whole::from(q) * &cofactors[last] + &cofactors[1 - last];
+                remainders[1 - last] = rest.into();
+                [r, t] = [remainders, cofactors].map(|pair| Pair::new(pair.each_ref(), room));
+                last = 1 - last;
+                continue;
             }
+            if last == 0 {
+                matrix.as_flattened_mut().reverse();
+            }
+            r.transform(matrix, -1);
+            t.transform(matrix, 1);
+            last ^= steps % 2;
         }
     });
-    [(0, -sign), (1, sign)].map(|(i, sign)| Remainder { r: r.number(i), t: t.number(i) * sign })
+    [1 - last, last].map(|i| Remainder { r: r.number(i), t: t.number(i) * (2 * i as i64 - 1) })
 }
 
-/// The steps that are certain from leading words, each dividing by a remainder above the bound.
-fn word_steps(mut r0: i64, mut r1: i64, floor: i64, exact: bool) -> [[i64; 2]; 2] {
-    let (mut previous, mut current) = ([1i64, 0], [0i64, 1]);
+/// The steps that are certain from the leading words x > y, each dividing by a remainder above the bound. Each step
+/// replaces the greater number. With [[a, b], [c, d]] they make a·x − b·y and d·y − c·x.
+fn word_steps([mut x, mut y]: [u64; 2], floor: u64, exact: bool) -> (usize, [[u64; 2]; 2]) {
+    let (mut steps, [mut first, mut second]) = (0, [[1, 0], [0, 1]]);
     // A remainder is off by less than its larger cofactor, which is the second.
-    let doubt = |row: [i64; 2]| if exact { 0 } else { row[1].abs() };
-    while r1 - doubt(current) > floor {
-        let (q, r2) = ((r0 as u64 / r1 as u64) as i64, (r0 as u64 % r1 as u64) as i64);
-        let next = [previous[0] - q * current[0], previous[1] - q * current[1]];
+    let doubt = |row: [u64; 2]| if exact { 0 } else { row[1] };
+    let mut step = |greater: &mut u64, row: &mut [u64; 2], less: u64, other: [u64; 2]| {
+        let (q, rest) =
+            (less > floor + doubt(other)).then(|| (*greater / less, *greater % less))?;
+        let next = [row[0] + q * other[0], row[1] + q * other[1]];
         // Jebelean's condition for the quotient to be the true one.
-        if r2 < doubt(next) || r1 - r2 < doubt(next) + doubt(current) {
-            break;
-        }
-        (r0, r1, previous, current) = (r1, r2, current, next);
-    }
-    [previous, current]
+        let is_certain = rest >= doubt(next) && less - rest >= doubt(next) + doubt(other);
+        is_certain.then(|| (*greater, *row, steps) = (rest, next, steps + 1))
+    };
+    while step(&mut x, &mut first, y, second).is_some()
+        && step(&mut y, &mut second, x, first).is_some()
+    {}
+    (steps, [first, second])
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ pub(crate) mod gram;
 mod product;
 mod rings;
 mod roots;
+mod short_division;
 mod whole;
 mod word;
 
@@ -21,6 +22,7 @@ pub(crate) use product::{
 };
 pub(crate) use rings::{Integers, Modulo};
 pub(crate) use roots::{roots_modulo, values_modulo};
+pub(crate) use short_division::with_remainder;
 pub(crate) use whole::Whole;
 pub(crate) use word::*;
 

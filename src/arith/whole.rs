@@ -4,9 +4,10 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use rug::Integer;
 use rug::integer::{MiniInteger, Order};
-use rug::ops::RemRounding;
 
-use super::{gcd, product, with_words, word_remainder, words_remainder};
+use super::{
+    add_product, gcd, product, with_remainder, with_words, word_remainder, words_remainder,
+};
 
 /// An integer. It is `Short` exactly when it is below 2^127 in size.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -130,12 +131,48 @@ impl Whole {
         }
     }
 
-    /// In 0..m, for m > 0.
-    pub fn modulo(&self, m: &Whole) -> Whole {
-        match m.word() {
-            Some(m) => self.modulo_word(m as u64).into(),
-            None => self.clone().by_gmp(m, |n, m| n.rem_euc(m)),
+    /// The remainder by an m > 0. It has the sign of the number.
+    #[inline]
+    pub fn remainder(&self, m: &Whole) -> Whole {
+        let read = |words: &[u64]| Whole::from_words(words.iter().copied());
+        let size = match m.word() {
+            Some(1) => return Whole::ZERO,
+            Some(m) => Some(self.with_words(|words| words_remainder(words, m as u64)).into()),
+            None => self.with_words(|words| m.with_words(|m| with_remainder(words, m, read))),
+        };
+        match size {
+            Some(size) if self.is_negative() => -size,
+            size => size.unwrap_or_else(|| self.clone().by_gmp(m, |n, m| n % m)),
         }
+    }
+
+    /// The same in 0..m.
+    pub fn modulo(&self, m: &Whole) -> Whole {
+        let rest = self.remainder(m);
+        if rest.is_negative() { rest + m } else { rest }
+    }
+
+    /// Σ a·b
+    #[inline]
+    pub fn dot<const N: usize>(terms: [[&Whole; 2]; N]) -> Whole {
+        #[inline(never)]
+        fn beyond_words(terms: &[[&Whole; 2]]) -> Whole {
+            let add = |sum: Whole, [a, b]: &[&Whole; 2]| {
+                sum.by_words(&a.by_words(b, i128::checked_mul)?, i128::checked_add)
+            };
+            terms.iter().try_fold(Whole::ZERO, add).unwrap_or_else(|| {
+                let mut sum = terms[0][0].with(|a| terms[0][1].with(|b| product(a, b)));
+                for [a, b] in &terms[1..] {
+                    a.with(|a| b.with(|b| add_product(&mut sum, a, b)));
+                }
+                sum.into()
+            })
+        }
+        let add = |sum: i128, [a, b]: &[&Whole; 2]| {
+            sum.checked_add(i128::from(a.word()?) * i128::from(b.word()?))
+        };
+        let sum = terms.iter().try_fold(0, add).filter(|&sum| sum != i128::MIN);
+        sum.map_or_else(|| beyond_words(&terms), Short)
     }
 
     pub fn gcd(&self, other: &Whole) -> Whole {
@@ -159,6 +196,7 @@ impl Whole {
         match (&self, divisor, self.word().zip(divisor.word())) {
             (_, Short(1), _) => self,
             (_, _, Some((a, b))) => (a / b).into(),
+            (Short(a), &Short(b @ 1..), _) if b & (b - 1) == 0 => Short(a >> b.trailing_zeros()),
             (Short(a), Short(b), _) => Short(a / b),
             (Long(_), &Short(b @ 1..=0xffff_ffff), _) => {
                 Integer::from(self).div_exact_u(b as u32).into()
@@ -170,6 +208,7 @@ impl Whole {
     /// The square root, rounded down, of a number that is not negative.
     pub fn sqrt(self) -> Whole {
         match self {
+            Short(n @ ..=1) => Short(n),
             Short(n) => Short(n.isqrt()),
             Long(n) => n.sqrt().into(),
         }
@@ -178,7 +217,7 @@ impl Whole {
     /// The non-negative square root, if it is a square.
     pub fn exact_sqrt(self) -> Option<Whole> {
         match self {
-            Short(n) => n.checked_isqrt().filter(|root| root * root == n).map(Short),
+            Short(n) => (n >= 0).then(|| self.sqrt()).filter(|root| root * root == Short(n)),
             Long(n) => super::exact_sqrt(n).map(Whole::from),
         }
     }
@@ -230,15 +269,7 @@ impl Mul for &Whole {
 
     #[inline]
     fn mul(self, other: &Whole) -> Whole {
-        #[inline(never)]
-        fn beyond_words(a: &Whole, b: &Whole) -> Whole {
-            let by_gmp = || a.with(|a| b.with(|b| product(a, b))).into();
-            a.by_words(b, i128::checked_mul).unwrap_or_else(by_gmp)
-        }
-        match self.word().zip(other.word()) {
-            Some((a, b)) => Short(i128::from(a) * i128::from(b)),
-            None => beyond_words(self, other),
-        }
+        Whole::dot([[self, other]])
     }
 }
 
@@ -285,12 +316,13 @@ mod tests {
             prop_assert_eq!(x.clone() - &y, whole(a.clone() - &b));
             prop_assert_eq!(&x * &y, whole(a.clone() * &b));
             prop_assert_eq!(x.clone() * b.to_i64_wrapping(), whole(a.clone() * b.to_i64_wrapping()));
+            prop_assert_eq!(Whole::dot([[&x, &y], [&y, &y], [&x, &y]]), whole((a.clone() * 2 + &b) * &b));
             prop_assert_eq!(x.gcd(&y), whole(a.clone().gcd(&b)));
             prop_assert_eq!((&x * &x).exact_sqrt(), Some(whole(a.clone().abs())));
             prop_assert_eq!(x.clone().exact_sqrt().is_some(), a.is_perfect_square());
             if b != 0 {
                 prop_assert_eq!(&(&x * &y).over(&y), &x);
-                prop_assert_eq!(x.modulo(&whole(b.clone().abs())), whole(a.rem_euc(b)));
+                prop_assert_eq!(x.modulo(&whole(b.clone().abs())), whole(a.modulo(&b)));
             }
         }
     }

@@ -50,8 +50,8 @@ impl ExactPart {
         // norm of 𝔤 is gcd(N(u + vθ), w). Without its ramified part, which λ kills, 𝔤 is a square.
         // So λ(δ)/2 = −λ(√𝔤), and √𝔤 is the ideal of norm a that holds u + vθ.
         let (mut ideals, d) = (IdealLogs::default(), field.discriminant());
-        let norm = field.norm(&u.modulo(&rest), &v.modulo(&rest)).gcd(&rest);
-        let ramified = norm.gcd(&d.into());
+        let norm = field.norm(&u.remainder(&rest), &v.remainder(&rest)).gcd(&rest);
+        let ramified = Whole::from(d).gcd(&norm);
         let a = &norm.over(&ramified).exact_sqrt().expect("the ideal is a square") * known;
         if !a.is_one() {
             let b = field.ideal_through(&u, &v, &a);

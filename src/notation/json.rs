@@ -11,30 +11,36 @@ use crate::padic::{Padic, check_exponents};
 use crate::quadratic::{QuadraticField, QuadraticNumber};
 
 #[derive(Serialize, Deserialize)]
-struct PadicFields {
+struct PadicFields<T> {
     p: u64,
     valuation: i64,
-    unit: String,
+    unit: T,
     precision: i64,
+}
+
+/// Lends the decimal digits of `n`. A short survey notices GMP's way to them.
+fn with_digits<T>(n: &Integer, read: impl FnOnce(&str) -> T) -> T {
+    match n.to_i128() {
+        Some(short) => read(itoa::Buffer::new().format(short)),
+        None => read(&n.to_string_radix(10)),
+    }
 }
 
 /// `{"p":5,"valuation":-1,"unit":"64","precision":2}`
 impl Serialize for Padic {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (p, valuation, precision) = (self.p(), self.valuation(), self.precision());
-        let unit = self
-            .unit()
-            .to_u128()
-            .map_or_else(|| self.unit().to_string_radix(10), |n| n.to_string());
-        let fields = PadicFields { p, valuation, unit, precision };
-        typed("$padic", fields, serializer)
+        with_digits(self.unit(), |unit| {
+            typed("$padic", PadicFields { p, valuation, unit, precision }, serializer)
+        })
     }
 }
 
 /// Only the reduced form that is written is read.
 impl<'de> Deserialize<'de> for Padic {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Padic, D::Error> {
-        let PadicFields { p, valuation, unit, precision } = PadicFields::deserialize(deserializer)?;
+        let PadicFields { p, valuation, unit, precision } =
+            PadicFields::<String>::deserialize(deserializer)?;
         let sound = check_prime(p).and(check_exponents(valuation, precision)).is_ok();
         let unit = unit
             .parse::<Integer>()
@@ -88,7 +94,11 @@ pub(crate) mod rational_text {
     use rug::Rational;
 
     pub fn serialize<S: Serializer>(value: &Rational, serializer: S) -> Result<S::Ok, S::Error> {
-        typed("$number", value.to_string_radix(10), serializer)
+        let fraction = |top: &str| match value.is_integer() {
+            true => top.into(),
+            false => with_digits(value.denom(), |bottom| [top, "/", bottom].concat()),
+        };
+        typed("$number", with_digits(value.numer(), fraction), serializer)
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Rational, D::Error> {

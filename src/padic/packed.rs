@@ -1,9 +1,11 @@
 //! Lists of residues in the form that the kernels read and write.
 
+use std::cmp::Ordering;
+
 use rug::{Integer, integer::Order};
 
 use super::Residues;
-use crate::arith::{Whole, with_words};
+use crate::arith::{Whole, with_remainder, with_words};
 
 /// Least residues, one after another, each with as many words as the modulus.
 pub(crate) struct Packed<'a> {
@@ -31,30 +33,39 @@ impl Residues {
 }
 
 impl Packed<'_> {
-    /// Appends the residue of the number of this `size` and sign, unless that takes a division.
+    /// Appends a number below the modulus, or its opposite.
     #[inline]
-    fn push_short(&mut self, size: &[u64], is_negative: bool) -> bool {
+    fn push_signed(&mut self, size: &[u64], is_negative: bool) {
+        let (is_negative, mut borrow) = (is_negative && size.iter().any(|&word| word != 0), false);
         with_words(&self.ring.modulus, |modulus| {
-            let (length, mut borrow) = (self.length, false);
-            if size.len() > length
-                || size.len() == length && size.iter().rev().ge(modulus.iter().rev())
-            {
-                return false;
-            }
             self.words.extend(modulus.iter().enumerate().map(|(i, &m)| {
                 let word = size.get(i).copied().unwrap_or(0);
                 let (difference, is_less) = m.overflowing_sub(word);
                 let difference = difference.overflowing_sub(borrow.into());
                 borrow = is_less | difference.1;
                 if is_negative { difference.0 } else { word }
-            }));
-            true
+            }))
+        })
+    }
+
+    /// Appends the residue of the number of this `size` and sign, unless that takes a long division.
+    fn push_short(&mut self, size: &[u64], is_negative: bool) -> Option<()> {
+        with_words(&self.ring.modulus, |modulus| {
+            let mut push = |size: &[u64]| self.push_signed(size, is_negative);
+            match size
+                .len()
+                .cmp(&modulus.len())
+                .then_with(|| size.iter().rev().cmp(modulus.iter().rev()))
+            {
+                Ordering::Less => Some(push(size)),
+                _ => with_remainder(size, modulus, push),
+            }
         })
     }
 
     pub fn push_integer(&mut self, n: &Integer) {
-        if !with_words(n, |size| self.push_short(size, n.is_negative())) {
-            self.push_integer(&self.ring.reduce(n));
+        if with_words(n, |size| self.push_short(size, n.is_negative())).is_none() {
+            with_words(&self.ring.reduce(n), |size| self.push_signed(size, false));
         }
     }
 
@@ -70,13 +81,7 @@ impl Packed<'_> {
                     sum as u64
                 }));
             }),
-            _ => self.push_any(n),
-        }
-    }
-
-    fn push_any(&mut self, n: &Whole) {
-        if !n.with_words(|size| self.push_short(size, n.is_negative())) {
-            self.push_integer(&self.ring.reduce(n.clone()));
+            _ => n.with(|n| self.push_integer(n)),
         }
     }
 
@@ -120,7 +125,7 @@ mod tests {
         #![proptest_config(config(2000))]
 
         #[test]
-        fn entries_are_least_residues(digits in 1u32..130, n in integer(4), step in -1i32..2) {
+        fn entries_are_least_residues(digits in 1u32..130, n in prop_oneof![integer(4), integer(20)], step in -1i32..2) {
             let ring = Residues::new(3, digits);
             let near = ring.modulus.clone() + step;
             let numbers = [n.clone(), -n, near.clone(), -near, Integer::new()];

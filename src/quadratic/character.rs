@@ -27,7 +27,7 @@ impl IdealLogs {
         }
     }
 
-    /// Adds `weight`·λ([a, (b + √D)/2]).
+    /// Adds `weight`·λ([a, (b + √D)/2]), for 0 ≤ b < 2a.
     pub fn add(&mut self, weight: Weight, [a, b]: [&Whole; 2], field: QuadraticField, h: u64) {
         let (gamma, small) = reduce(a, b, field.discriminant());
         self.terms.reserve_exact(2);

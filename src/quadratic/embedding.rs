@@ -129,7 +129,7 @@ impl<'a> Images<'a> {
         };
         self.list.push_residue(root);
         self.list.push(&u64::from(negates || vanishes).into());
-        (negates || vanishes).then(|| x * x - &(y * y * discriminant))
+        (negates || vanishes).then(|| Whole::dot([[x, x], [y, &(y * &(-discriminant).into())]]))
     }
 
     /// The items, for σ or for [`RatioLogs`](crate::padic::RatioLogs).

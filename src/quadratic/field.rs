@@ -53,7 +53,7 @@ impl QuadraticField {
         &factor * v + &(u * u)
     }
 
-    /// The b for which [a, (b + √D)/2] holds u + vω. It needs a | N(u + vω), and a prime to
+    /// The b in 0..2a for which [a, (b + √D)/2] holds u + vω. It needs a | N(u + vω), and a prime to
     /// gcd(u, v). A prime of both a and v would divide u², so v is then a unit modulo a.
     pub(crate) fn ideal_through(self, u: &Whole, v: &Whole, a: &Whole) -> Whole {
         let (common, inverse) = match a.word().filter(|a| a >> 62 == 0) {
@@ -72,8 +72,7 @@ impl QuadraticField {
             }
         };
         assert!(common.is_one(), "v is a unit modulo a");
-        let ratio = &inverse * u;
-        ratio.modulo(a) * 2 + &(self.discriminant & 1).into()
+        (&inverse * u).modulo(a) * 2 + &(self.discriminant & 1).into()
     }
 
     /// 1, 0 or −1, as `prime` splits, ramifies or is inert.

@@ -18,10 +18,10 @@ impl Generator {
     /// Its product with another, over a `divisor` of both parts of that.
     #[inline]
     fn times(&self, other: &Generator, divisor: i64, d: i64) -> Generator {
-        let rational = &self.x * &other.x + &(&self.y * &other.y * d);
+        let rational = Whole::dot([[&self.x, &other.x], [&self.y, &(&other.y * &d.into())]]);
         let surd = match std::ptr::eq(self, other) {
             true => &self.x * &self.y * 2,
-            false => &self.x * &other.y + &(&self.y * &other.x),
+            false => Whole::dot([[&self.x, &other.y], [&self.y, &other.x]]),
         };
         debug_assert!([&rational, &surd].iter().all(|n| n.modulo_word(divisor as u64) == 0));
         Generator { x: rational.over(&divisor.into()), y: surd.over(&divisor.into()) }
@@ -35,20 +35,23 @@ fn reduce_form(form: Form<i64>) -> (Generator, Form<i64>) {
     (Generator { x: Whole::Short(x), y: v.into() }, reduced)
 }
 
-/// γ and the reduced ideal 𝔟 with [a, (b + √D)/2] = (γ)·𝔟, up to a rational factor.
+/// γ and the reduced ideal 𝔟 with [a, (b + √D)/2] = (γ)·𝔟, up to a rational factor, for 0 ≤ b < 2a.
 pub(crate) fn reduce(a: &Whole, b: &Whole, d: i64) -> (Generator, Form<i64>) {
     let root = || d.unsigned_abs().isqrt();
     // For D = −3 and −4 the method decides which unit times γ is printed, so there it does not vary.
-    if let Some(a) = a.word().filter(|&a| if d < -4 { a >> 60 == 0 } else { a <= root() as i64 }) {
-        return reduce_form(Form::short(a, b.modulo_word(2 * a as u64) as i64, d));
+    if let Some((a, b)) = a.word().zip(b.word())
+        && if d < -4 { a >> 60 == 0 } else { a <= root() as i64 }
+    {
+        return reduce_form(Form::short(a, b, d));
     }
     let twice = a.clone() * 2;
     // The ideal holds (r + t√D)/2 for each remainder r. Where r² ≈ 2a√|D| the two parts balance.
     let bound = (&twice * &root().into()).sqrt();
-    let [other, own] = partial_euclid(&twice, &b.modulo(&twice), &bound)
-        .map(|Remainder { r, t }| Generator { x: r, y: t });
+    let [other, own] =
+        partial_euclid(&twice, b, &bound).map(|Remainder { r, t }| Generator { x: r, y: t });
     let scaled = own.y.clone() * -d;
-    let pairing = |with: &Generator| (&with.x * &own.x + &(&with.y * &scaled)).over(&twice);
+    let pairing =
+        |with: &Generator| Whole::dot([[&with.x, &own.x], [&with.y, &scaled]]).over(&twice);
     // The quotient of the two vectors is (trace ± √D)/(2·norm), and the sign is that of −t.
     let norm = pairing(&own).word().expect("the norm is about √|D| at most") / 2;
     let middle = pairing(&other).modulo_word(2 * norm as u64) as i64;

@@ -19,10 +19,11 @@ use crate::curve::Model;
 
 /// What the formula needs of P.
 pub(super) struct Summand {
-    x: [Whole; 2],
-    eta: Whole,
-    /// The coefficients of c², c·d and d² in Q.
+    /// The coefficients of c and d in m.
+    difference: [Whole; 2],
+    /// Those of c², c·d and d² in Q.
     form: [Whole; 3],
+    eta: Whole,
     /// 2·eta·b
     special: Whole,
 }
@@ -50,7 +51,7 @@ impl Summand {
         let [aa, ab, bb] = [a * a, a * b, b * b].map(Integer::from);
         let form = [ab.clone() * 2u32, aa * 2u32 + b2 * &ab + b4 * &bb, ab * b4 + b6 * &bb];
         Summand {
-            x: [a.into(), b.into()],
+            difference: [-Whole::from(b), a.into()],
             special: (eta.clone() * b * 2u32).into(),
             eta: eta.into(),
             form: form.map(|coefficient| (coefficient * 2u32).into()),
@@ -59,7 +60,7 @@ impl Summand {
 
     /// x(P + S), as [`ExactPart::new`](crate::height::ExactPart::new) takes it.
     pub fn plus(&self, Addend { twist, x: [c, d], monomials }: &Addend) -> ([Whole; 3], Whole) {
-        let m = &self.x[0] * d - &(&self.x[1] * c);
+        let m = Whole::dot([[&self.difference[0], c], [&self.difference[1], d]]);
         let (mut known, mut special) = (if m.is_negative() { -m } else { m }, Whole::ONE);
         let mut common = known.gcd(&self.special);
         while !common.is_one() {
@@ -67,11 +68,10 @@ impl Summand {
             common = known.gcd(&(&common * &common));
         }
         // √D = 2θ − δ, where δ is D modulo 2.
-        let (surd, is_odd) = (&self.eta * &twist.root, twist.field().discriminant() % 2 != 0);
-        let terms = self.form.iter().zip(monomials).map(|(k, monomial)| k * monomial);
-        let u =
-            terms.fold(if is_odd { surd.clone() } else { Whole::ZERO }, |sum, term| term + &sum);
-        let x = [u, surd * -2, &special * &special * 4];
+        let odd_part = if twist.field().discriminant() % 2 == 0 { &Whole::ZERO } else { &self.eta };
+        let [first, second, third] = [0, 1, 2].map(|i| [&self.form[i], &monomials[i]]);
+        let u = Whole::dot([first, second, third, [odd_part, &twist.root]]);
+        let x = [u, &(self.eta.clone() * -2) * &twist.root, &special * &special * 4];
         let common = x[0].gcd(&x[1].gcd(&x[2]));
         (x.map(|n| n.over(&common)), known)
     }

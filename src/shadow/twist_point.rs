@@ -42,8 +42,8 @@ impl TwistPoint {
         // With x = c/d and the cubic F as a form, 4d·F(c, d) = D·root².
         let [c, d] = [x.numer(), x.denom()].map(Whole::from);
         let [f3, f2, f1, f0] = curve.minimal().cubic.each_ref().map(Whole::from);
-        let form =
-            &(&f3 * &c + &(&f2 * &d)) * &(&c * &c) + &(&(&f1 * &c + &(&f0 * &d)) * &(&d * &d));
+        let [high, low] = [[&f3, &f2], [&f1, &f0]].map(|[f, g]| Whole::dot([[f, &c], [g, &d]]));
+        let form = Whole::dot([[&high, &(&c * &c)], [&low, &(&d * &d)]]);
         let (square, discriminant) = (&form * &d * 4, field.discriminant());
         let is_multiple = square.modulo_word(discriminant.unsigned_abs()) == 0;
         let Some(root) =
