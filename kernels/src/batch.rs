@@ -251,7 +251,7 @@ impl<A: Arithmetic, const P: usize> Tiled<A, P> {
     fn tiles(&self) -> usize {
         let bytes =
             self.plan.registers * self.arithmetic.limbs().1 * size_of::<Tile<A::Limbs, P>>();
-        (A::REGISTER_BYTES / bytes).clamp(1, 8)
+        (A::REGISTER_BYTES / bytes).clamp(1, (24 / P).max(8))
     }
 
     #[inline(always)]

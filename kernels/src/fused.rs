@@ -49,7 +49,7 @@ impl<V: FusedDoubles> Limbs for Fused<V> {
     const WIDTH: usize = V::WIDTH;
     const BALANCED: bool = true;
     const FUSED: bool = true;
-    const COLUMNS: usize = 0;
+    const TABLE: bool = true;
     type Limb = V::Vector;
     type Scalar = f64;
     type Sum = [V::Vector; 2];
@@ -96,9 +96,12 @@ impl<V: FusedDoubles> Limbs for Fused<V> {
         [self.v.splat(self.offset), self.v.splat(-0.0)]
     }
     #[inline(always)]
-    fn add_product(self, [high, low]: Self::Sum, a: V::Vector, b: V::Vector) -> Self::Sum {
-        let (v, next) = (self.v, self.v.mul_add(a, b, high));
-        [next, v.add(low, v.mul_add(a, b, v.sub(high, next)))]
+    fn add_product(self, sum: Self::Sum, a: V::Vector, b: V::Vector) -> Self::Sum {
+        self.v.split_product(sum, a, b)
+    }
+    #[inline(always)]
+    fn add_in_run(self, sum: Self::Sum, a: V::Vector, b: V::Vector) -> Self::Sum {
+        self.v.split_in_place(sum, a, b)
     }
     #[inline(always)]
     fn multiply_only(self, [high, low]: Self::Sum, a: V::Vector, b: V::Vector) -> Self::Sum {

@@ -15,11 +15,11 @@ pub(crate) trait Limbs: InstructionSet {
     const BALANCED: bool;
     /// Whether the product in `add_product` has no value of its own, which a compiler could share.
     const FUSED: bool;
-    /// The columns that an unrolled product should keep in the CPU's registers.
-    const COLUMNS: usize;
+    /// Whether it gains from the reduction of `montgomery/table.rs`.
+    const TABLE: bool = false;
     /// From so many limbs on, Karatsuba's method wins. It needs sums that have a sign, and limbs that have none.
     const KARATSUBA_LIMBS: usize = usize::MAX;
-    type Limb: Copy;
+    type Limb: Copy + Send + Sync;
     /// A limb that is the same in every lane.
     type Scalar: Copy + Send + Sync;
     type Sum: Copy;
@@ -42,6 +42,11 @@ pub(crate) trait Limbs: InstructionSet {
 
     fn empty(self) -> Self::Sum;
     fn add_product(self, sum: Self::Sum, a: Self::Limb, b: Self::Limb) -> Self::Sum;
+    /// The same, in a loop whose sums fill the CPU's registers.
+    #[inline(always)]
+    fn add_in_run(self, sum: Self::Sum, a: Self::Limb, b: Self::Limb) -> Self::Sum {
+        self.add_product(sum, a, b)
+    }
     /// Adds a·b to the first of two neighbouring columns, or its high half to the second.
     #[inline(always)]
     fn add_spread(
@@ -50,15 +55,20 @@ pub(crate) trait Limbs: InstructionSet {
         a: Self::Limb,
         b: Self::Limb,
     ) -> [Self::Sum; 2] {
-        [self.add_product(own, a, b), next]
+        [self.add_in_run(own, a, b), next]
     }
     /// The instructions of `add_product` that use the multiplier, for measuring its peak.
     #[inline(always)]
     fn multiply_only(self, sum: Self::Sum, a: Self::Limb, b: Self::Limb) -> Self::Sum {
-        self.add_product(sum, a, b)
+        self.add_in_run(sum, a, b)
     }
     fn add_limb(self, sum: Self::Sum, a: Self::Limb) -> Self::Sum;
     fn doubled(self, sum: Self::Sum) -> Self::Sum;
+    /// 2a, if that can be a factor. Its products count twice.
+    #[inline(always)]
+    fn doubled_limb(self, _a: Self::Limb) -> Option<Self::Limb> {
+        None
+    }
     /// (2^r − 1)·β − `sum`. Where sums have no sign, β is a multiple of 2^r that keeps them positive.
     /// Else it is zero.
     fn opposite(self, sum: Self::Sum) -> Self::Sum;
@@ -137,7 +147,29 @@ pub(crate) trait Doubles: InstructionSet {
 }
 
 /// Vectors of doubles whose `mul_add` and `neg_mul_add` round only once.
-pub(crate) trait FusedDoubles: Doubles {}
+pub(crate) trait FusedDoubles: Doubles {
+    /// Takes (h, l) to h′ = a·b + h and l + (a·b + (h − h′)).
+    #[inline(always)]
+    fn split_product(
+        self,
+        [high, low]: [Self::Vector; 2],
+        a: Self::Vector,
+        b: Self::Vector,
+    ) -> [Self::Vector; 2] {
+        let next = self.mul_add(a, b, high);
+        [next, self.add(low, self.mul_add(a, b, self.sub(high, next)))]
+    }
+    /// The same, with only one more register, however many are in flight.
+    #[inline(always)]
+    fn split_in_place(
+        self,
+        sum: [Self::Vector; 2],
+        a: Self::Vector,
+        b: Self::Vector,
+    ) -> [Self::Vector; 2] {
+        self.split_product(sum, a, b)
+    }
+}
 
 /// Memory for vectors of doubles of any width.
 #[derive(Clone, Copy, Default)]

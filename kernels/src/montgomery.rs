@@ -8,10 +8,11 @@
 //! - Columns go in pairs, so that each limb that is loaded serves two products.
 //! - A square takes each product of two different limbs once, and doubles the column.
 //!
-//! `batch/plan.rs` has the bounds on the values.
+//! `table.rs` has a way with less waiting. `batch/plan.rs` has the bounds on the values.
 
 mod karatsuba;
 mod short;
+mod table;
 
 use crate::batch::{Arithmetic, Constants, Operation, Register, State, Step, Tile};
 use crate::lanes::Limbs;
@@ -29,6 +30,10 @@ pub(crate) struct Montgomery<V: Limbs, const U: usize> {
     limbs: Vec<V::Scalar>,
     /// −1/M modulo 2^r.
     inverse: V::Scalar,
+    /// The rows of `table.rs`, where products are unrolled.
+    rows: Vec<V::Limb>,
+    /// Its pairs, where they are not. Both are empty for limbs that do not gain from it.
+    pairs: Vec<[V::Scalar; 2]>,
 }
 
 /// Adds the products of the limbs of `a`, upwards, and those of `b`, downwards. `b` has one more.
@@ -42,8 +47,8 @@ fn add_run<V: Limbs, B, const P: usize>(
 ) {
     for (a, b) in a.iter().zip(b.windows(2).rev()) {
         for p in 0..P {
-            sums[0][p] = v.add_product(sums[0][p], a[p], part(&b[0], p));
-            sums[1][p] = v.add_product(sums[1][p], a[p], part(&b[1], p));
+            sums[0][p] = v.add_in_run(sums[0][p], a[p], part(&b[0], p));
+            sums[1][p] = v.add_in_run(sums[1][p], a[p], part(&b[1], p));
         }
     }
 }
@@ -57,7 +62,7 @@ fn add_one<V: Limbs, B, const P: usize>(
     part: impl Fn(&B, usize) -> V::Limb,
 ) {
     for p in 0..P {
-        sums[p] = v.add_product(sums[p], a[p], part(b, p));
+        sums[p] = v.add_in_run(sums[p], a[p], part(b, p));
     }
 }
 
@@ -112,9 +117,23 @@ fn square_columns<V: Limbs, const P: usize>(
 }
 
 impl<V: Limbs, const U: usize> Montgomery<V, U> {
+    /// With no optimisation, an unrolled product takes megabytes of stack.
+    const IS_UNROLLED: bool = U > 0 && !cfg!(unoptimised);
+
+    /// Without a sign, a reduction by pairs could leave Montgomery's form with a little more than M.
+    const HAS_PAIRS: bool = V::TABLE && V::BALANCED && !Self::IS_UNROLLED;
+
     pub fn new(v: V, modulus: &[u64], n: usize) -> Self {
         let inverse = words::limbs(v, &words::negated_inverse(&modulus[..1], 1), 1)[0];
-        Montgomery { v, limbs: words::limbs(v, modulus, n), inverse }
+        let limbs = words::limbs(v, modulus, n);
+        let mut own = Montgomery { v, limbs, inverse, rows: Vec::new(), pairs: Vec::new() };
+        if Self::HAS_PAIRS {
+            own.pairs = table::by_pairs(v, &table::rows(v, modulus, n));
+        } else if V::TABLE && Self::IS_UNROLLED {
+            own.rows
+                .extend(table::rows(v, modulus, n).iter().flatten().map(|&limb| v.broadcast(limb)));
+        }
+        own
     }
 
     /// Sets `out` to `addend` plus the reduction of the number whose columns `product` writes.
@@ -191,7 +210,7 @@ impl<V: Limbs, const U: usize> Arithmetic for Montgomery<V, U> {
     /// The first cache of Zen 5. Not all registers are in use at once.
     const REGISTER_BYTES: usize = 48 << 10;
     type Limbs = V;
-    /// For Karatsuba's method.
+    /// For Karatsuba's method, or the factors of a table.
     type Memory = Vec<V::Limb>;
     type Coefficient = ();
 
@@ -210,8 +229,7 @@ impl<V: Limbs, const U: usize> Arithmetic for Montgomery<V, U> {
         constants: &Constants<Self>,
         state: &mut State<Self, P>,
     ) {
-        // With no optimisation, an unrolled product takes megabytes of stack.
-        if const { U > 0 && !cfg!(unoptimised) } {
+        if Self::IS_UNROLLED {
             return self.execute_short(steps, &constants.limbs, state);
         }
         let n = self.limbs.len();
@@ -231,7 +249,7 @@ impl<V: Limbs, const U: usize> Arithmetic for Montgomery<V, U> {
                             {
                                 self.apply_karatsuba(step, constants, (registers, tile), room, out);
                             } else {
-                                self.apply_long(step, constants, (registers, tile), out);
+                                self.apply_long(step, constants, (registers, tile), room, out);
                             }
                         }
                     },
@@ -298,20 +316,34 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         step: &Step,
         constants: &Constants<Self>,
         (registers, tile): (&[Register<V, P>], usize),
+        room: &mut Vec<V::Limb>,
         out: &mut [Tile<V, P>],
     ) {
         let (v, n) = (self.v, out.len());
+        if Self::HAS_PAIRS && room.is_empty() {
+            room.resize(n * P, v.broadcast(v.scalar(0)));
+        }
         let addend = step.addend.map(|index| &constants.limbs[index * n..][..n]);
         let at = |register: usize| &registers[register][tile * n..][..n];
         macro_rules! reduce {
             ($of_opposites:literal, |$sums:ident, $k:ident| $product:expr) => {
-                self.reduce(
-                    out,
-                    addend,
-                    $of_opposites,
-                    #[inline(always)]
-                    |$sums, $k| $product,
-                )
+                if Self::HAS_PAIRS {
+                    self.reduce_by_table(
+                        [out, room.as_chunks_mut().0],
+                        addend,
+                        $of_opposites,
+                        #[inline(always)]
+                        |$sums, $k| $product,
+                    )
+                } else {
+                    self.reduce(
+                        out,
+                        addend,
+                        $of_opposites,
+                        #[inline(always)]
+                        |$sums, $k| $product,
+                    )
+                }
             };
         }
         match step.operation {

@@ -18,12 +18,16 @@ pub(crate) fn saturate<V: Limbs>(v: V, rounds: u64) -> u64 {
             let mut sums: [_; CHAINS] = std::array::from_fn(|chain| start[chain]);
             let stream = black_box([[v.broadcast(v.scalar(5)); ROUND]; 8]);
             for round in 0..rounds {
-                for &limb in &stream[round as usize % 8] {
-                    for (chain, sum) in sums.iter_mut().enumerate() {
-                        *sum =
-                            v.multiply_only(*sum, factors[if V::FUSED { 0 } else { chain }], limb);
-                    }
+                // Written out, so that the rate does not depend on where a short loop lies in memory.
+                let limbs = &stream[round as usize % 8];
+                macro_rules! each {
+                    ($($i:literal)*) => {$(
+                        for (chain, sum) in sums.iter_mut().enumerate() {
+                            *sum = v.multiply_only(*sum, factors[if V::FUSED { 0 } else { chain }], limbs[$i]);
+                        }
+                    )*};
                 }
+                each!(0 1 2 3 4 5 6 7);
             }
             black_box(std::array::from_fn::<_, CHAINS, _>(|chain| sums[chain]));
         },

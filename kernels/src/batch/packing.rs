@@ -23,6 +23,31 @@ pub(super) struct Packer<V, const P: usize> {
     words: Vec<u64>,
 }
 
+/// The first `count` lanes of L rows, which have this much `room`.
+#[inline(always)]
+fn rows<const L: usize>(words: &mut [u64], room: usize, count: usize) -> [&mut [u64]; L] {
+    let mut rows = words.chunks_exact_mut(room);
+    std::array::from_fn(|_| &mut rows.next().unwrap_or_default()[..count])
+}
+
+/// Evaluates `$body`, and gives true, if residues of `$length` words are short and follow each other with no
+/// gap. There the compiler transposes in vectors.
+macro_rules! if_dense {
+    ($length:expr, $stride:expr, $l:ident => $body:expr) => {
+        if_dense!($length, $stride, $l => $body; 2 3 4)
+    };
+    ($length:expr, $stride:expr, $l:ident => $body:expr; $($n:literal)*) => {
+        match ($length, $stride) {
+            $(($n, $n) => {
+                const $l: usize = $n;
+                $body;
+                true
+            })*
+            _ => false,
+        }
+    };
+}
+
 impl<V: Limbs, const P: usize> Packer<V, P> {
     /// For registers of so many `tiles`, and residues of `n` limbs.
     pub fn new(v: V, modulus: &[u64], n: usize, tiles: usize) -> Self {
@@ -38,7 +63,21 @@ impl<V: Limbs, const P: usize> Packer<V, P> {
     pub fn pack(&mut self, items: &[u64], stride: usize, register: &mut [Tile<V, P>]) {
         let (v, radix, n, room) = (self.v, self.v.radix(), self.modulus.len(), self.room);
         let (groups, count) = (items.len() / (GROUP * stride), items.len().div_ceil(stride));
-        for (i, row) in self.words.chunks_exact_mut(room).take(self.length).enumerate() {
+        let is_done = if_dense!(self.length, stride, L => {
+            let items = items.as_chunks::<L>().0;
+            let rows = rows::<L>(&mut self.words, room, items.len());
+            for (lane, item) in items.iter().enumerate() {
+                for i in 0..L {
+                    rows[i][lane] = item[i];
+                }
+            }
+        });
+        for (i, row) in self
+            .words
+            .chunks_exact_mut(room)
+            .take(if is_done { 0 } else { self.length })
+            .enumerate()
+        {
             for (group, words) in row.as_chunks_mut::<GROUP>().0[..groups].iter_mut().enumerate() {
                 let column = &items[group * GROUP * stride + i..][..=(GROUP - 1) * stride];
                 for (lane, word) in words.iter_mut().enumerate() {
@@ -76,7 +115,21 @@ impl<V: Limbs, const P: usize> Packer<V, P> {
             }
         }
         let (groups, count) = (items.len() / (GROUP * stride), items.len().div_ceil(stride));
-        for (i, row) in self.words.chunks_exact(self.room).take(self.length).enumerate() {
+        let is_done = if_dense!(self.length, stride, L => {
+            let items = items.as_chunks_mut::<L>().0;
+            let rows = rows::<L>(&mut self.words, self.room, items.len());
+            for (lane, item) in items.iter_mut().enumerate() {
+                for i in 0..L {
+                    item[i] = rows[i][lane];
+                }
+            }
+        });
+        for (i, row) in self
+            .words
+            .chunks_exact(self.room)
+            .take(if is_done { 0 } else { self.length })
+            .enumerate()
+        {
             for (group, words) in row.as_chunks::<GROUP>().0[..groups].iter().enumerate() {
                 let column = &mut items[group * GROUP * stride + i..][..=(GROUP - 1) * stride];
                 for (lane, &word) in words.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! AVX2 with FMA: four lanes. Short residues have 29-bit limbs, for the integer multiplier, and longer
 //! ones have limbs in doubles.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::portable::Portable;
@@ -35,8 +36,11 @@ impl Target for Avx2 {
     fn kernel(self, program: &Program, bits: usize, items: usize) -> Option<Box<dyn Kernel>> {
         match (bits, items) {
             (..=600, ..=2) => Portable.kernel(program, bits, items),
-            (..=286, _) => schoolbook::<_, 3, 10>(self, program),
-            (..=Self::SCHOOLBOOK_BITS, _) => schoolbook::<_, 2, 0>(Fused::new(self, 49), program),
+            (..=286, _) => schoolbook::<_, 1, 10>(self, program),
+            (..=Self::SCHOOLBOOK_BITS, ..=8) => {
+                schoolbook::<_, 2, 0>(Fused::new(self, 49), program)
+            }
+            (..=Self::SCHOOLBOOK_BITS, _) => schoolbook::<_, 3, 0>(Fused::new(self, 49), program),
             _ => transformed(self, program),
         }
     }
@@ -53,7 +57,44 @@ impl Avx2 {
     }
 }
 
-impl FusedDoubles for Avx2 {}
+impl FusedDoubles for Avx2 {
+    /// Left to itself, the compiler starts several products at once, and spills the twelve sums of a tile.
+    #[inline(always)]
+    fn split_in_place(self, sum: [__m256d; 2], a: __m256d, b: __m256d) -> [__m256d; 2] {
+        #[target_feature(enable = "avx2,fma")]
+        #[inline]
+        fn enabled([mut high, mut low]: [__m256d; 2], a: __m256d, b: __m256d) -> [__m256d; 2] {
+            // SAFETY: it touches only the registers that it names.
+            unsafe {
+                asm!(
+                    "vmovapd {part}, {high}",
+                    "vfmadd231pd {high}, {a}, {b}",
+                    "vsubpd {part}, {part}, {high}",
+                    "vfmadd231pd {part}, {a}, {b}",
+                    "vaddpd {low}, {low}, {part}",
+                    high = inout(ymm_reg) high,
+                    low = inout(ymm_reg) low,
+                    a = in(ymm_reg) a,
+                    b = in(ymm_reg) b,
+                    part = out(ymm_reg) _,
+                    options(nomem, nostack, preserves_flags),
+                )
+            };
+            [high, low]
+        }
+        // SAFETY: `self` comes from `detect`, which found both features.
+        unsafe { enabled(sum, a, b) }
+    }
+}
+
+/// The same vector. The compiler keeps these calls in order, and cannot regroup a sum through one.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn opaque(mut vector: __m256i) -> __m256i {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(ymm_reg) vector, options(nomem, nostack, preserves_flags)) };
+    vector
+}
 
 impl Quads for Avx2 {
     views!();
@@ -88,7 +129,7 @@ impl Limbs for Avx2 {
     const WIDTH: usize = 4;
     const BALANCED: bool = false;
     const FUSED: bool = false;
-    const COLUMNS: usize = 0;
+    const TABLE: bool = true;
     type Limb = __m256i;
     type Scalar = i64;
     type Sum = __m256i;
@@ -109,13 +150,15 @@ impl Limbs for Avx2 {
     transfers!(load_limb, store_limb, __m256i, i64, 4);
 
     intrinsics! {
-        fn broadcast(limb: i64) -> __m256i { _mm256_set1_epi64x(limb) }
+        fn broadcast(limb: i64) -> __m256i { opaque(_mm256_set1_epi64x(limb)) }
         fn empty() -> __m256i { _mm256_setzero_si256() }
         fn add_product(sum: __m256i, a: __m256i, b: __m256i) -> __m256i {
             _mm256_add_epi64(sum, _mm256_mul_epu32(a, b))
         }
         fn add_limb(sum: __m256i, a: __m256i) -> __m256i { _mm256_add_epi64(sum, a) }
         fn doubled(sum: __m256i) -> __m256i { _mm256_add_epi64(sum, sum) }
+        fn doubled_limb(a: __m256i) -> Option<__m256i> { Some(_mm256_add_epi64(a, a)) }
+        fn add_in_run(sum: __m256i, a: __m256i, b: __m256i) -> __m256i { opaque(_mm256_add_epi64(sum, _mm256_mul_epu32(a, b))) }
         fn opposite(sum: __m256i) -> __m256i { _mm256_sub_epi64(_mm256_set1_epi64x(MASK * BETA), sum) }
         fn first_carry(of_opposites: bool) -> __m256i { _mm256_set1_epi64x(BETA * i64::from(of_opposites)) }
         fn digit(sum: __m256i, carry: __m256i) -> (__m256i, __m256i) {

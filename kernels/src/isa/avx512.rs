@@ -34,8 +34,10 @@ impl Target for Avx512 {
     fn kernel(self, program: &Program, bits: usize, items: usize) -> Option<Box<dyn Kernel>> {
         match (bits, items) {
             (..=450, 1) => Portable.kernel(program, bits, items),
-            (..=152, MANY_ITEMS..) => schoolbook::<_, 4, 3>(self, program),
-            (..=516, _) => schoolbook::<_, 2, 10>(self, program),
+            // The CPU's registers hold about 22 columns.
+            (..=152, MANY_ITEMS..) => schoolbook::<_, 3, 3>(self, program),
+            (..=308, 9..) => schoolbook::<_, 2, 6>(self, program),
+            (..=516, _) => schoolbook::<_, 1, 10>(self, program),
             (..=Self::SCHOOLBOOK_BITS, _) => schoolbook::<_, 3, 0>(self, program),
             _ => transformed(self, program),
         }
@@ -89,7 +91,6 @@ impl Limbs for Avx512 {
     const WIDTH: usize = 8;
     const BALANCED: bool = false;
     const FUSED: bool = true;
-    const COLUMNS: usize = 24;
     const KARATSUBA_LIMBS: usize = 80;
     type Limb = __m512i;
     type Scalar = i64;

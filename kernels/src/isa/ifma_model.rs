@@ -27,7 +27,6 @@ impl Limbs for IfmaModel {
     const WIDTH: usize = 8;
     const BALANCED: bool = false;
     const FUSED: bool = true;
-    const COLUMNS: usize = 24;
     /// As few as the method allows.
     const KARATSUBA_LIMBS: usize = 12;
     type Limb = Vector;

@@ -86,7 +86,6 @@ impl Limbs for Neon {
     const WIDTH: usize = 4;
     const BALANCED: bool = true;
     const FUSED: bool = false;
-    const COLUMNS: usize = 12;
     type Limb = int32x4_t;
     type Scalar = i32;
     type Sum = Wide;

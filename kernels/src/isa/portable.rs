@@ -37,7 +37,6 @@ impl Limbs for Portable {
     const WIDTH: usize = 1;
     const BALANCED: bool = false;
     const FUSED: bool = false;
-    const COLUMNS: usize = 6;
     type Limb = u64;
     type Scalar = u64;
     type Sum = i128;
@@ -80,6 +79,10 @@ impl Limbs for Portable {
     #[inline(always)]
     fn doubled(self, sum: i128) -> i128 {
         sum + sum
+    }
+    #[inline(always)]
+    fn doubled_limb(self, a: u64) -> Option<u64> {
+        Some(2 * a)
     }
     #[inline(always)]
     fn opposite(self, sum: i128) -> i128 {

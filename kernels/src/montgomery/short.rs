@@ -1,6 +1,9 @@
-//! The same reduction for a few limbs, with every loop over limbs unrolled.
+//! The same reductions for a few limbs, with every loop over limbs unrolled.
 //!
-//! A column gets the same products as in the long form, so the same bounds hold.
+//! A column gets the same products as in the long forms, so the same bounds hold.
+
+use std::hint::black_box;
+use std::ops::Range;
 
 use super::Montgomery;
 use crate::batch::{Operation, Register, State, Step, Tile};
@@ -28,271 +31,298 @@ macro_rules! for_limbs {
     };
 }
 
-/// Adds a·b to the first of two neighbouring columns, for each of G vectors.
-#[inline(always)]
-fn add<V: Limbs, const G: usize>(
+/// A number in each lane of a tile.
+type Number<V, const N: usize, const P: usize> = [Tile<V, P>; N];
+
+/// A sum of products on its way to being reduced.
+struct Wide<'a, V: Limbs, const N: usize, const P: usize> {
     v: V,
-    [mut own, mut next]: [[V::Sum; G]; 2],
-    a: Tile<V, G>,
-    b: Tile<V, G>,
-) -> [[V::Sum; G]; 2] {
-    for g in 0..G {
-        [own[g], next[g]] = v.add_spread([own[g], next[g]], a[g], b[g]);
-    }
-    [own, next]
+    modulus: &'a [V::Scalar; N],
+    /// The N² limbs of `table.rs`, if it is used.
+    rows: &'a [V::Limb],
+    addend: Option<&'a [V::Scalar; N]>,
+    /// −1/M modulo 2^r.
+    inverse: V::Limb,
+    /// The 2N columns, in two halves.
+    columns: [[[V::Sum; P]; N]; 2],
+    /// Into the lowest column that is left.
+    carries: [V::Carry; P],
 }
 
-/// The 2N columns of a product, in two halves, for each of G vectors.
-struct Wide<V: Limbs, const N: usize, const G: usize>([[[V::Sum; G]; N]; 2]);
-
-/// The kind of limb, the limbs of M, and −1/M modulo 2^r.
-type Modulus<'a, V, const N: usize> = (V, &'a [<V as Limbs>::Scalar; N], <V as Limbs>::Limb);
-
-/// What a step reads: the registers, and the limbs of the constants.
-type Operands<'a, V, const P: usize> = (&'a [Register<'a, V, P>], &'a [<V as Limbs>::Scalar]);
-
-impl<V: Limbs, const N: usize, const G: usize> Wide<V, N, G> {
+impl<V: Limbs, const N: usize, const P: usize> Wide<'_, V, N, P> {
     #[inline(always)]
-    fn empty(v: V) -> Self {
-        Wide([[[v.empty(); G]; N]; 2])
+    fn at(&mut self, k: usize) -> &mut [V::Sum; P] {
+        &mut self.columns[k / N][k % N]
+    }
+
+    /// Adds a·b to the column k.
+    #[inline(always)]
+    fn add(&mut self, k: usize, a: Tile<V, P>, b: Tile<V, P>) {
+        for p in 0..P {
+            [self.at(k)[p], self.at(k + 1)[p]] =
+                self.v.add_spread([self.at(k)[p], self.at(k + 1)[p]], a[p], b[p]);
+        }
     }
 
     #[inline(always)]
-    fn at(&mut self, k: usize) -> &mut [V::Sum; G] {
-        &mut self.0[k / N][k % N]
+    fn add_limb(&mut self, k: usize, a: Tile<V, P>) {
+        for (p, limb) in a.into_iter().enumerate() {
+            self.at(k)[p] = self.v.add_limb(self.at(k)[p], limb);
+        }
     }
 
-    #[inline(always)]
-    fn add(&mut self, v: V, k: usize, a: Tile<V, G>, b: Tile<V, G>) {
-        [*self.at(k), *self.at(k + 1)] = add(v, [*self.at(k), *self.at(k + 1)], a, b);
-    }
-
+    /// Adds to these `columns` those of a·b, where `b` gives a limb.
     #[inline(always)]
     fn add_product(
         &mut self,
-        v: V,
-        a: impl Fn(usize) -> Tile<V, G>,
-        b: impl Fn(usize) -> Tile<V, G>,
+        columns: Range<usize>,
+        a: &Number<V, N, P>,
+        b: impl Fn(usize) -> Tile<V, P>,
     ) {
-        for_limbs!(i, for_limbs!(j, self.add(v, i + j, a(i), b(j))));
+        for_limbs!(j, {
+            let limb = b(j);
+            for k in columns.start.max(j)..columns.end.min(j + N) {
+                self.add(k, a[k - j], limb);
+            }
+        });
     }
 
     #[inline(always)]
     fn map(&mut self, change: impl Fn(V::Sum) -> V::Sum) {
         for_limbs!(i, {
-            for g in 0..G {
-                (self.0[0][i][g], self.0[1][i][g]) =
-                    (change(self.0[0][i][g]), change(self.0[1][i][g]));
+            for p in 0..P {
+                (self.columns[0][i][p], self.columns[1][i][p]) =
+                    (change(self.columns[0][i][p]), change(self.columns[1][i][p]));
             }
         });
     }
 
-    /// Adds the bias to each column that gives a limb of q, and the `addend` to the others.
     #[inline(always)]
-    fn start(&mut self, v: V, addend: &[V::Scalar; N]) {
+    fn digits(&mut self, k: usize) -> Tile<V, P> {
+        let mut limbs = [self.inverse; P];
+        for (p, limb) in limbs.iter_mut().enumerate() {
+            (*limb, self.carries[p]) = self.v.digit(self.at(k)[p], self.carries[p]);
+        }
+        limbs
+    }
+
+    /// Limb j of a row of the table. The last is M.
+    #[inline(always)]
+    fn entry(&self, row: usize, j: usize) -> V::Limb {
+        if V::TABLE { self.rows[row * N + j] } else { self.v.broadcast(self.modulus[j]) }
+    }
+
+    /// Adds `factor` times these `limbs` of a row, from the column k on.
+    #[inline(always)]
+    fn add_row(&mut self, k: usize, factor: Tile<V, P>, row: usize, limbs: Range<usize>) {
+        for j in limbs {
+            self.add(k + j, factor, [self.entry(row, j); P]);
+        }
+    }
+
+    #[inline(always)]
+    fn add_addend(&mut self, addend: &[V::Scalar; N]) {
+        for_limbs!(i, self.add_limb(N + i, [self.v.broadcast(addend[i]); P]));
+    }
+
+    /// The plain reduction starts each column from its bias or its addend, which with IFMA costs nothing.
+    #[inline(always)]
+    fn start(&mut self) {
+        if const { !V::TABLE } {
+            for_limbs!(i, self.add_limb(i, [self.v.bias(); P]));
+            let addend = self.addend.take();
+            self.add_addend(addend.unwrap_or(&[self.v.scalar(0); N]));
+        }
+    }
+
+    /// The limb of q that clears the column i. It is still to be multiplied by the limbs of M from the third on.
+    #[inline(always)]
+    fn quotient(&mut self, i: usize) -> Tile<V, P> {
+        let (m, mut q) = (self.entry(N - 1, 0), [self.inverse; P]);
+        for (p, q) in q.iter_mut().enumerate() {
+            (*q, self.carries[p]) =
+                self.v.biased_quotient(self.at(i)[p], self.carries[p], self.inverse, m);
+        }
+        self.add_row(i, q, N - 1, 1..2);
+        q
+    }
+
+    /// Clears the low columns by Montgomery's q alone.
+    #[inline(always)]
+    fn reduce_plainly(&mut self) {
         for_limbs!(i, {
-            for g in 0..G {
-                self.0[0][i][g] = v.add_limb(self.0[0][i][g], v.bias());
-                self.0[1][i][g] = v.add_limb(self.0[1][i][g], v.broadcast(addend[i]));
-            }
+            let q = self.quotient(i);
+            self.add_row(i, q, N - 1, 2..N);
         });
     }
 
-    /// What the `operation` reduces, with its start, in the vectors of one `tile` from the `first` on. `factors` are the
-    /// registers of its first four numbers.
+    /// Clears the low columns. `product` adds the last product to a range of columns.
     #[inline(always)]
-    fn new<const P: usize>(
-        v: V,
-        (operation, [a, b, c, d]): (&Operation, [&[[Tile<V, P>; N]]; 4]),
-        ((registers, constants), addend): (Operands<V, P>, &[V::Scalar; N]),
-        [tile, first]: [usize; 2],
-    ) -> Self {
-        macro_rules! limbs {
-            ($tiles:expr) => {{
-                let limbs = $tiles;
+    fn reduce(&mut self, product: impl Fn(&mut Self, Range<usize>)) {
+        if const { V::TABLE } {
+            self.reduce_by_table(product)
+        } else {
+            product(self, 0..2 * N);
+            self.reduce_plainly()
+        }
+    }
+
+    /// This order keeps few columns alive, and gives the CPU work while a limb of q is on its way.
+    #[inline(always)]
+    fn reduce_by_table(&mut self, product: impl Fn(&mut Self, Range<usize>)) {
+        product(self, 0..N);
+        let mut digits = [[self.inverse; P]; N];
+        for_limbs!(
+            i,
+            if i + 2 < N {
+                digits[i] = self.digits(i)
+            }
+        );
+        for_limbs!(
+            i,
+            if i + 2 < N {
+                self.add_row(N - 2, digits[i], i, 0..N)
+            }
+        );
+        let q = self.quotient(N - 2);
+        product(self, N..N + 2);
+        self.add_row(N - 2, q, N - 1, 2..N);
+        let q = self.quotient(N - 1);
+        product(self, N + 2..2 * N);
+        self.add_row(N - 1, q, N - 1, 2..N);
+    }
+
+    #[inline(always)]
+    fn reduce_with_product(&mut self, a: &Number<V, N, P>, b: &Number<V, N, P>) {
+        self.reduce(
+            #[inline(always)]
+            |wide, columns| wide.add_product(columns, a, |j| b[j]),
+        )
+    }
+
+    /// The same for a², where the columns are empty.
+    #[inline(always)]
+    fn reduce_square(&mut self, a: &Number<V, N, P>) {
+        let v = self.v;
+        let doubles_limbs = v.doubled_limb(self.inverse).is_some();
+        if !doubles_limbs {
+            for_limbs!(j, {
+                for i in j + 1..N {
+                    self.add(i + j, a[i], a[j]);
+                }
+            });
+            self.map(
                 #[inline(always)]
-                move |i: usize| limbs[i][first..].as_chunks::<G>().0[0]
-            }};
-        }
-        let mut wide = Self::empty(v);
-        match *operation {
-            Operation::Product([left, right]) if left == right => {
-                let a = limbs!(&a[tile]);
-                for_limbs!(
-                    i,
-                    for_limbs!(
-                        j,
-                        if i < j {
-                            wide.add(v, i + j, a(i), a(j))
-                        }
-                    )
-                );
-                wide.map(
-                    #[inline(always)]
-                    |sum| v.doubled(sum),
-                );
-                wide.start(v, addend);
-                for_limbs!(i, wide.add(v, 2 * i, a(i), a(i)));
-                return wide;
-            }
-            Operation::Exit(_) => {
-                let a = limbs!(&a[tile]);
-                wide.start(v, addend);
-                for_limbs!(i, {
-                    for (sum, limb) in wide.at(i).iter_mut().zip(a(i)) {
-                        *sum = v.add_limb(*sum, limb);
-                    }
-                });
-                return wide;
-            }
-            Operation::Product(_) => wide.start(v, addend),
-            Operation::Sum(_) | Operation::Difference(_) => {
-                wide.add_product(v, limbs!(&c[tile]), limbs!(&d[tile]));
-                if let Operation::Difference(_) = operation {
-                    wide.map(
-                        #[inline(always)]
-                        |sum| v.opposite(sum),
-                    );
-                }
-                wide.start(v, addend);
-            }
-            Operation::Block(_, ref terms) => {
-                wide.start(v, addend);
-                for &(power, index) in terms {
-                    let coefficient = &constants[index * N..][..N];
-                    wide.add_product(
-                        v,
-                        limbs!(&registers[power][tile * N..][..N]),
-                        #[inline(always)]
-                        |j| [v.broadcast(coefficient[j]); G],
-                    );
-                }
-            }
-        }
-        wide.add_product(v, limbs!(&a[tile]), limbs!(&b[tile]));
-        wide
-    }
-
-    /// Passes each limb of the reduction to `write`, with its index and that of its vector.
-    /// It adds q·M row by row, which suits columns that are all in the CPU's registers.
-    #[inline(always)]
-    fn reduce_by_rows(
-        mut self,
-        (v, m, inverse): Modulus<V, N>,
-        first_carry: V::Carry,
-        mut write: impl FnMut(usize, usize, V::Limb),
-    ) {
-        let (mut q, mut carries) = ([inverse; G], [first_carry; G]);
-        for_limbs!(i, {
-            for g in 0..G {
-                (q[g], carries[g]) =
-                    v.biased_quotient(self.at(i)[g], carries[g], inverse, v.broadcast(m[0]));
-            }
-            for_limbs!(
-                j,
-                if j > 0 {
-                    self.add(v, i + j, q, [v.broadcast(m[j]); G])
-                }
+                |sum| v.doubled(sum),
             );
-        });
-        for_limbs!(i, {
-            for (g, carry) in carries.iter_mut().enumerate() {
-                let limb;
-                (limb, *carry) = v.digit(self.at(N + i)[g], *carry);
-                write(i, g, limb);
-            }
-        });
+        }
+        self.start();
+        self.reduce(
+            #[inline(always)]
+            |wide, columns| {
+                for_limbs!(j, {
+                    let mut twice = a[j];
+                    for limb in &mut twice {
+                        *limb = v.doubled_limb(*limb).unwrap_or(*limb);
+                    }
+                    let end = if doubles_limbs { j + N } else { 2 * j + 1 };
+                    for k in columns.start.max(2 * j)..columns.end.min(end) {
+                        wide.add(k, a[k - j], if k == 2 * j { a[j] } else { twice });
+                    }
+                })
+            },
+        )
     }
 
-    /// The same into `out`, column by column, for columns that are in memory.
+    /// Writes the high columns.
     #[inline(always)]
-    fn reduce_by_columns(
-        &self,
-        (v, m, inverse): Modulus<V, N>,
-        first_carry: V::Carry,
-        out: &mut [Tile<V, G>; N],
-    ) {
-        let (mut q, mut carries, mut next) = ([[inverse; G]; N], [first_carry; G], self.0[0][0]);
-        // Column k, with these limbs of q.
-        macro_rules! column {
-            ($k:expr, $limbs:expr) => {{
-                let last = ($k + 1).min(2 * N - 1);
-                let mut sums = [next, self.0[last / N][last % N]];
-                for_limbs!(
-                    j,
-                    if $limbs.contains(&j) {
-                        sums = add(v, sums, q[j], [v.broadcast(m[$k - j]); G]);
-                    }
-                );
-                next = sums[1];
-                sums[0]
-            }};
+    fn finish(mut self, out: &mut Number<V, N, P>) {
+        if let Some(addend) = self.addend {
+            self.add_addend(addend);
         }
-        for_limbs!(i, {
-            let sums = column!(i, (0..i));
-            for g in 0..G {
-                (q[i][g], carries[g]) =
-                    v.biased_quotient(sums[g], carries[g], inverse, v.broadcast(m[0]));
-            }
-        });
-        for_limbs!(i, {
-            let sums = column!(N + i, (i + 1..N));
-            for g in 0..G {
-                (out[i][g], carries[g]) = v.digit(sums[g], carries[g]);
-            }
-        });
+        for_limbs!(i, out[i] = self.digits(N + i));
     }
 }
 
 impl<V: Limbs, const U: usize> Montgomery<V, U> {
-    /// Each limb of q waits for the one before, so other vectors must keep the CPU busy. They are multiplied
-    /// and reduced together if its registers hold all their columns, and in turn if they hold those of one.
-    /// Failing that they are multiplied in turn, and reduced together.
+    /// The CPU overlaps the end of each tile with the start of the next.
     #[inline(always)]
     fn apply_unrolled<const N: usize, const P: usize>(
         &self,
         step: &Step,
-        operands: Operands<V, P>,
+        (registers, constants): (&[Register<V, P>], &[V::Scalar]),
         out: &mut [Tile<V, P>],
     ) {
-        let (v, zero, operation) = (self.v, [self.v.scalar(0); N], &step.operation);
-        let addend =
-            step.addend.map_or(&zero, |index| &operands.1[index * N..][..N].as_chunks().0[0]);
-        let first_carry = v.first_carry(matches!(operation, Operation::Difference(_)));
-        let modulus = (v, &self.limbs.as_chunks().0[0], v.broadcast(self.inverse));
-        let mut wide = Wide::<V, N, P>::empty(v);
-        let out = out.as_chunks_mut::<N>().0;
-        let at = |register: usize| operands.0[register][..N * out.len()].as_chunks::<N>().0;
-        let factors = match *operation {
-            Operation::Product([a, b]) | Operation::Exit([a, b]) | Operation::Block([a, b], _) => {
-                [at(a), at(b), at(a), at(b)]
+        let (v, out) = (self.v, out.as_chunks_mut::<N>().0);
+        let (modulus, inverse) = (&self.limbs.as_chunks().0[0], v.broadcast(self.inverse));
+        let constant = |index: usize| &constants[index * N..][..N].as_chunks().0[0];
+        let (addend, tiles) = (step.addend.map(constant), out.len());
+        let at = |register: usize| registers[register][..N * tiles].as_chunks::<N>().0;
+        let is_difference = matches!(step.operation, Operation::Difference(_));
+        macro_rules! for_tiles {
+            ($of_opposites:expr, |$wide:ident, $tile:ident| $work:expr) => {
+                for ($tile, out) in out.iter_mut().enumerate() {
+                    // Or else the compiler copies the table to the stack, for each step.
+                    let rows = if V::TABLE { &black_box(&self.rows)[..N * N] } else { &[] };
+                    let (columns, carries) =
+                        ([[[v.empty(); P]; N]; 2], [v.first_carry($of_opposites); P]);
+                    let mut $wide = Wide { v, modulus, rows, addend, inverse, columns, carries };
+                    $work;
+                    $wide.finish(out);
+                }
+            };
+        }
+        match step.operation {
+            Operation::Product([a, b]) if a == b => {
+                let a = at(a);
+                for_tiles!(false, |wide, tile| wide.reduce_square(&a[tile]))
+            }
+            Operation::Product([a, b]) => {
+                let (a, b) = (at(a), at(b));
+                for_tiles!(false, |wide, tile| {
+                    wide.start();
+                    wide.reduce_with_product(&a[tile], &b[tile])
+                })
+            }
+            // A table could leave a little more than M.
+            Operation::Exit([a, _]) => {
+                let a = at(a);
+                for_tiles!(false, |wide, tile| {
+                    wide.start();
+                    for_limbs!(i, wide.add_limb(i, a[tile][i]));
+                    wide.reduce_plainly()
+                })
             }
             Operation::Sum([a, b, c, d]) | Operation::Difference([a, b, c, d]) => {
-                [at(a), at(b), at(c), at(d)]
+                let (a, b, c, d) = (at(a), at(b), at(c), at(d));
+                for_tiles!(is_difference, |wide, tile| {
+                    wide.add_product(0..2 * N, &c[tile], |j| d[tile][j]);
+                    if is_difference {
+                        wide.map(
+                            #[inline(always)]
+                            |sum| v.opposite(sum),
+                        );
+                    }
+                    wide.start();
+                    wide.reduce_with_product(&a[tile], &b[tile])
+                })
             }
-        };
-        for (tile, out) in out.iter_mut().enumerate() {
-            if const { 2 * N * P <= V::COLUMNS } {
-                let wide =
-                    Wide::<V, N, P>::new(v, (operation, factors), (operands, addend), [tile, 0]);
-                wide.reduce_by_rows(modulus, first_carry, |i, p, limb| out[i][p] = limb);
-                continue;
-            }
-            #[expect(clippy::needless_range_loop, reason = "p is the second index")]
-            for p in 0..P {
-                let own =
-                    Wide::<V, N, 1>::new(v, (operation, factors), (operands, addend), [tile, p]);
-                if const { 2 * N <= V::COLUMNS } {
-                    own.reduce_by_rows(modulus, first_carry, |i, _, limb| out[i][p] = limb);
-                } else {
-                    for_limbs!(
-                        i,
-                        (wide.0[0][i][p], wide.0[1][i][p]) = (own.0[0][i][0], own.0[1][i][0])
-                    );
-                }
-            }
-            if const { 2 * N > V::COLUMNS } {
-                wide.reduce_by_columns(modulus, first_carry, out);
+            Operation::Block([a, b], ref terms) => {
+                let (a, b) = (at(a), at(b));
+                for_tiles!(false, |wide, tile| {
+                    wide.start();
+                    for &(power, index) in terms {
+                        let (power, coefficient) =
+                            (&registers[power][tile * N..][..N], constant(index));
+                        wide.add_product(
+                            0..2 * N,
+                            &power.as_chunks().0[0],
+                            #[inline(always)]
+                            |j| [v.broadcast(coefficient[j]); P],
+                        );
+                    }
+                    wide.reduce_with_product(&a[tile], &b[tile])
+                })
             }
         }
     }
