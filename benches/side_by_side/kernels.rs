@@ -10,7 +10,7 @@ use shadowline_kernels::{Backend, Ring};
 
 use crate::release::Timer;
 use crate::support::{KERNELS, Workload};
-use crate::{medians, seconds};
+use crate::{least, medians, seconds};
 use gmp::Gmp;
 
 /// Only the limb products that the gates need count as work. The time includes everything: set-up,
@@ -27,15 +27,19 @@ pub fn peak() {
                 let work = Workload::new(name, digits, ITEMS);
                 let kernel = backend.kernel(&work.program, ITEMS).unwrap();
                 let needed = (kernel.limb_products() * ITEMS as u64) as f64;
-                let [share, gain] = medians(41, || {
+                let [per_product, ours, theirs] = least(101, || {
                     let mut made = 0;
                     let saturated = seconds(|| made = kernel.saturate_multiplier(10_000));
                     // As in the release's timer, the first run warms the caches.
                     let [_, ours] =
                         [(); 2].map(|()| seconds(|| backend.run(&work.program, &work.inputs)));
-                    let theirs = release.seconds(backend.name(), name, digits, ITEMS);
-                    [needed / ours / (made as f64 / saturated), theirs / ours]
+                    [
+                        saturated / made as f64,
+                        ours,
+                        release.seconds(backend.name(), name, digits, ITEMS),
+                    ]
                 });
+                let (share, gain) = (needed * per_product / ours, theirs / ours);
                 format!("{:>5.0}% {gain:>4.2}", 100.0 * share)
             });
             println!("{:10}{name:8}{}", backend.name(), cells.concat());

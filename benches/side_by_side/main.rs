@@ -31,6 +31,12 @@ fn medians<const N: usize>(rounds: usize, mut sample: impl FnMut() -> [f64; N]) 
     })
 }
 
+/// The same with the least of each. A busy host only adds time, and does so for seconds on end.
+fn least<const N: usize>(rounds: usize, sample: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let lesser = |a: [f64; N], b: [f64; N]| std::array::from_fn(|i| a[i].min(b[i]));
+    std::iter::repeat_with(sample).take(rounds).fold([f64::INFINITY; N], lesser)
+}
+
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();

@@ -4,6 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use shadowline::{Backend, Curve, Engine, Outcome, ShadowLines, Survey};
+
 use crate::{medians, seconds};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_shadowline");
@@ -83,11 +85,23 @@ pub fn slopes() {
     let Some(folder) = reference() else { return };
     let mut command = survey_command(&["--threads", "1", "--fields"]);
     command.arg(folder.join(PUBLISHED));
-    let [ours, theirs] = medians(21, || {
+    let table = std::fs::read(folder.join(PUBLISHED)).unwrap();
+    let [ours, called, theirs] = medians(21, || {
         let [ours] = medians(21, || [time(&mut command, 276)]);
-        [ours, baseline(&folder, &format!("time_slopes({IN_GP}, \"{PUBLISHED}\")"))]
+        let [called] = medians(21, || [seconds(|| assert_eq!(call_library(&table).unwrap(), 276))]);
+        [ours, called, baseline(&folder, &format!("time_slopes({IN_GP}, \"{PUBLISHED}\")"))]
     });
     report(ours, theirs, &command);
+    println!("  as a call of the library: {:.1} ms, ratio {:.0}", 1e3 * called, theirs / called);
+}
+
+/// The same work from the text of the table, with no process to start and nothing to print.
+fn call_library(table: &[u8]) -> shadowline::Result<usize> {
+    let (curve, engine) = (Curve::from_label("709.a1")?, Engine::new(Backend::Auto, 1)?);
+    let lines = ShadowLines::new(&curve, Some(curve.parse_basis("(-3/4,3/8),(0,-1)")?), &engine)?;
+    let survey = Survey::new(lines, &[5], 50)?;
+    let records = survey.records(&survey.parse_fields(table)?, &engine)?;
+    Ok(records.iter().filter(|record| matches!(record.outcome, Outcome::Ok(_))).count())
 }
 
 pub fn threads() {

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use crate::processes::PROGRAM;
 use crate::release::built;
-use crate::{rows, seconds};
+use crate::{least, rows, seconds};
 
 const CALLS: [&str; 12] = [
     "height 5 10",
@@ -48,10 +48,8 @@ fn least_seconds(program: &Path, arguments: &str, folder: &Path) -> f64 {
     least
 }
 
-/// A busy host only adds time, and does so for seconds on end. So each side counts its least of many turns.
 fn report(name: &str, sample: impl FnMut() -> [f64; 2]) {
-    let least = |[a, b]: [f64; 2], [c, d]: [f64; 2]| [a.min(c), b.min(d)];
-    let [ours, theirs] = std::iter::repeat_with(sample).take(20).fold([f64::INFINITY; 2], least);
+    let [ours, theirs] = least(20, sample);
     println!("  {:>12.3}{:>12.3}{:>7.2}  {name}", 1e3 * ours, 1e3 * theirs, theirs / ours);
 }
 

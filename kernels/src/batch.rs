@@ -289,7 +289,9 @@ impl<A: Arithmetic, const P: usize> Kernel for Tiled<A, P> {
         assert_eq!(inputs.len() % read, 0, "a partial item");
         let items = inputs.len() / read;
         let mut outputs = vec![0; items * self.plan.outputs.len() * self.modulus.len()];
-        let tiles = self.tiles().min(items.div_ceil(self.lanes())).max(1);
+        // A short batch does not repay the fresh pages of the longest registers.
+        let (most, all) = (self.tiles(), items.div_ceil(self.lanes()));
+        let tiles = if all < 4 * most { most.div_ceil(2).min(all).max(1) } else { most };
         self.arithmetic.limbs().0.enable(
             #[inline(always)]
             || self.run_tiles(tiles, inputs, &mut outputs),

@@ -121,7 +121,7 @@ fn to_words<V: Shuffles>(v: V, limbs: &[i64], words: &mut [u64]) {
 struct Carries<V: Shuffles> {
     /// Those of the vector before.
     earlier: [V::Limb; 2],
-    /// Not zero if a limb is still 2^52 or more. It must have been within 2^11 of that.
+    /// Not zero if some limb has reached 2^52 all the same, which is rare.
     excess: V::Limb,
 }
 

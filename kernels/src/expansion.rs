@@ -18,7 +18,7 @@ mod tests;
 
 use crate::backend::{Backend, Target, dispatch};
 use crate::lanes::Limbs;
-use crate::words::{self, Window};
+use crate::words;
 use steps::{MOST_LIMBS, Rows};
 
 /// The work of one lane.
@@ -123,12 +123,7 @@ struct Batch {
 impl Batch {
     /// The lowest limbs of a number.
     fn limbs(&self, words: &[u64]) -> impl Iterator<Item = i64> {
-        let (radix, is_balanced, mut carry) = (self.radix, self.is_balanced, 0);
-        (0..).map(move |i| {
-            let limb = Window::new(i, radix, words.len()).read(words) as i64 + carry;
-            carry = i64::from(is_balanced && limb >> (radix - 1) != 0);
-            limb - (carry << radix)
-        })
+        words::digits(words, self.radix, self.is_balanced)
     }
 
     /// The two lowest limbs of a short one.

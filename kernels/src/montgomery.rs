@@ -207,8 +207,8 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
 impl<V: Limbs, const U: usize> Arithmetic for Montgomery<V, U> {
     /// A reduction has the limb products of one product, and the carries.
     const REDUCTION_COST: f64 = 1.3;
-    /// The first cache of Zen 5. Not all registers are in use at once.
-    const REGISTER_BYTES: usize = 48 << 10;
+    /// Twice the first cache of Zen 5. Not all registers are in use at once, and a step reads its own in order.
+    const REGISTER_BYTES: usize = 96 << 10;
     type Limbs = V;
     /// For Karatsuba's method, or the factors of a table.
     type Memory = Vec<V::Limb>;

@@ -110,42 +110,18 @@ pub(crate) fn power_of_two(exponent: usize, modulus: &[u64]) -> Vec<u64> {
     power
 }
 
-/// Where one limb lies among the words of a residue.
-#[derive(Clone, Copy)]
-pub(crate) struct Window {
-    /// The two words that it may touch. One beyond the residue is replaced by the last, and masked.
-    words: [usize; 2],
-    masks: [u64; 2],
-    shift: u32,
+/// The limbs of a number, from the lowest on and without end.
+pub(crate) fn digits(words: &[u64], radix: usize, is_balanced: bool) -> impl Iterator<Item = i64> {
+    let (word, mut carry) = (|i: usize| u128::from(words.get(i).copied().unwrap_or(0)), 0);
+    (0..).step_by(radix).map(move |bit: usize| {
+        let pair = word(bit / 64 + 1) << 64 | word(bit / 64);
+        let limb = ((pair >> (bit % 64)) as i64 & ((1 << radix) - 1)) + carry;
+        carry = i64::from(is_balanced && limb >> (radix - 1) != 0);
+        limb - (carry << radix)
+    })
 }
 
-impl Window {
-    /// Limb `index` in base 2^`radix`, of a residue of `length` words.
-    pub(crate) fn new(index: usize, radix: usize, length: usize) -> Window {
-        let (word, shift) = (index * radix / 64, (index * radix % 64) as u32);
-        let bits = ((1u128 << radix) - 1) << shift;
-        Window {
-            words: [word, word + 1].map(|word| word.min(length - 1)),
-            masks: [0, 1].map(|i| if word + i < length { (bits >> (64 * i)) as u64 } else { 0 }),
-            shift,
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn read(self, residue: &[u64]) -> u64 {
-        // The two parts occupy different bits, so one rotation puts both in place.
-        let [low, high] = [0, 1].map(|i| residue[self.words[i]] & self.masks[i]);
-        (low | high).rotate_right(self.shift)
-    }
-}
-
-/// The lowest `n` limbs of a number.
+/// The lowest `n` of them.
 pub(crate) fn limbs<V: Limbs>(v: V, words: &[u64], n: usize) -> Vec<V::Scalar> {
-    let (radix, mut carry) = (v.radix(), 0);
-    let limb = |i| {
-        let limb = Window::new(i, radix, words.len()).read(words) as i64 + carry;
-        carry = i64::from(V::BALANCED && limb >> (radix - 1) != 0);
-        v.scalar(limb - (carry << radix))
-    };
-    (0..n).map(limb).collect()
+    digits(words, v.radix(), V::BALANCED).take(n).map(|limb| v.scalar(limb)).collect()
 }

@@ -93,7 +93,7 @@ pub(crate) fn partial_euclid(m: &Whole, x: &Whole, bound: &Whole) -> [Remainder;
     [1 - last, last].map(|i| Remainder { r: r.number(i), t: t.number(i) * (2 * i as i64 - 1) })
 }
 
-/// The steps that are certain from the leading words x > y, each dividing by a remainder above the bound. Each step
+/// The steps that are certain from the leading words x ≥ y, each dividing by a remainder above the bound. Each step
 /// replaces the greater number. With [[a, b], [c, d]] they make a·x − b·y and d·y − c·x.
 fn word_steps([mut x, mut y]: [u64; 2], floor: u64, exact: bool) -> (usize, [[u64; 2]; 2]) {
     let (mut steps, [mut first, mut second]) = (0, [[1, 0], [0, 1]]);

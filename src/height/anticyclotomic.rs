@@ -37,8 +37,8 @@ impl ExactPart {
     /// From x = (u + vθ)/w on the minimal model, with no common factor and w > 0, where 1 and θ are
     /// the basis of O_K. The bad primes must include those where the point is singular.
     ///
-    /// w is `rest`·`known`², where `known` may be 1. It must be prime to `rest` and to D, and its square must
-    /// divide the norm of u + vθ.
+    /// w is given as `rest`·`known`². Here `known` is prime to `rest`, and its square divides the norm of u + vθ. It
+    /// may be 1.
     pub fn new(
         model: &Model,
         bad_primes: &[BadPrime],
@@ -46,13 +46,12 @@ impl ExactPart {
         [u, v, rest]: [Whole; 3],
         known: &Whole,
     ) -> ExactPart {
-        // δ = (w)/𝔤 with 𝔤 = (u + vθ, w). As u + vθ has no rational factor in common with w, the
-        // norm of 𝔤 is gcd(N(u + vθ), w). Without its ramified part, which λ kills, 𝔤 is a square.
-        // So λ(δ)/2 = −λ(√𝔤), and √𝔤 is the ideal of norm a that holds u + vθ.
+        // δ = (w)/𝔤 with 𝔤 = (u + vθ, w). As u + vθ has no rational factor in common with w, the norm of 𝔤 is
+        // gcd(N(u + vθ), w), and at the conjugate of each of its places x has a pole as deep as w. Poles of x have
+        // even order, so 𝔤 is a square. Then λ(δ)/2 = −λ(√𝔤), and √𝔤 is the ideal of norm a that holds u + vθ.
         let (mut ideals, d) = (IdealLogs::default(), field.discriminant());
         let norm = field.norm(&u.remainder(&rest), &v.remainder(&rest)).gcd(&rest);
-        let ramified = Whole::from(d).gcd(&norm);
-        let a = &norm.over(&ramified).exact_sqrt().expect("the ideal is a square") * known;
+        let a = &norm.exact_sqrt().expect("the ideal is a square") * known;
         if !a.is_one() {
             let b = field.ideal_through(&u, &v, &a);
             ideals.add(Weight::new(-1, 1), [&a, &b], field, class_number);

@@ -9,7 +9,8 @@ use crate::engine::lock;
 /// The latest few, each under its key.
 pub(crate) struct Kept<K>(Mutex<Vec<(K, Arc<Program>)>>);
 
-const MOST: usize = 24;
+/// A survey goes round its primes, and needs up to eight for each.
+const MOST: usize = 128;
 
 impl<K: PartialEq> Kept<K> {
     pub const fn new() -> Kept<K> {

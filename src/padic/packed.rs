@@ -1,7 +1,5 @@
 //! Lists of residues in the form that the kernels read and write.
 
-use std::cmp::Ordering;
-
 use rug::{Integer, integer::Order};
 
 use super::Residues;
@@ -48,25 +46,19 @@ impl Packed<'_> {
         })
     }
 
-    /// Appends the residue of the number of this `size` and sign, unless that takes a long division.
-    fn push_short(&mut self, size: &[u64], is_negative: bool) -> Option<()> {
-        with_words(&self.ring.modulus, |modulus| {
-            let mut push = |size: &[u64]| self.push_signed(size, is_negative);
-            match size
-                .len()
-                .cmp(&modulus.len())
-                .then_with(|| size.iter().rev().cmp(modulus.iter().rev()))
-            {
-                Ordering::Less => Some(push(size)),
-                _ => with_remainder(size, modulus, push),
-            }
-        })
-    }
-
     pub fn push_integer(&mut self, n: &Integer) {
-        if with_words(n, |size| self.push_short(size, n.is_negative())).is_none() {
-            with_words(&self.ring.reduce(n), |size| self.push_signed(size, false));
-        }
+        let (ring, is_negative) = (self.ring, n.is_negative());
+        let mut push = |size: &[u64]| self.push_signed(size, is_negative);
+        with_words(n, |size| {
+            with_words(&ring.modulus, |modulus| {
+                let top_down = || size.iter().rev().cmp(modulus.iter().rev());
+                if size.len().cmp(&modulus.len()).then_with(top_down).is_lt() {
+                    push(size)
+                } else if with_remainder(size, modulus, &mut push).is_none() {
+                    with_words(&ring.reduce(n.clone().abs()), push)
+                }
+            })
+        })
     }
 
     #[inline]

@@ -61,7 +61,7 @@ pub(crate) fn reduce(a: &Whole, b: &Whole, d: i64) -> (Generator, Form<i64>) {
 }
 
 /// A divisor e of the class number h, and g, where `base`^e is (g) times an ideal 𝔠 = 𝔠^c. Then `base`^h is
-/// (g^(h/e)) up to a rational factor, since 𝔠² is rational, and h/e is even unless 𝔠 is. `base` is reduced.
+/// (g^(h/e)) up to a rational factor, since 𝔠² is rational, and h/e is even unless 𝔠 = (1). `base` is reduced.
 pub(crate) fn power_generator(base: Form<i64>, class_number: u64, d: i64) -> (u64, Generator) {
     // The power reached so far is (g/N𝔟)·𝔟, for a reduced ideal 𝔟 and an integer g of K. This is 2g.
     let (mut generator, mut ideal) = (Generator { x: (2 * base.a).into(), y: Whole::ZERO }, base);

@@ -118,11 +118,12 @@ impl Twists {
 }
 
 impl Heights {
-    /// Whether E(Q_p) shows that each point is no multiple of p modulo torsion. It does for all but one in p,
-    /// where other primes would have to be about as large as p. There must be no ramification at p.
+    /// Whether E(Q_p) shows that each point is no multiple of p modulo torsion, for an unramified p. It fails for
+    /// about one point in p. Other primes would have to be about as large as p to show it.
     ///
-    /// The twist's group order kills its torsion, and takes its multiples of p to depth two. Where a small p divides
-    /// that order the twist may have points of order p, and [`Twists::saturated`] is left to choose among them.
+    /// Torsion injects into the reduction, so the twist's group order kills it. That order takes the multiples of p to
+    /// depth two. Where a small p divides it the twist may have points of order p, and [`Twists::saturated`] is left
+    /// to choose among them.
     pub(crate) fn rules_out_multiples(
         &self,
         points: &[&TwistPoint],

@@ -8,8 +8,12 @@
 //!
 //! Cleared of fractions this is 4m²·x = Q(c, d) − eta·root·√D, where m = a·d − b·c and Q is a quadratic form.
 //!
-//! Take a prime of m that does not divide 2·eta·b. There η1 ≡ ±η2 is a unit, and so are d, root and D. So the prime
-//! is not common to the two sides. And m²·x·x^c is integral there, so m² divides the norm of the right side.
+//! Take a prime of m that does not divide 2·eta·b. There η1 ≡ ±η2 is a unit, and so are d and root. So the prime is
+//! not common to the two sides. And m² divides the norm of the right side there, since x^c = x(P − S) and
+//!
+//! ```text
+//! (x1 − x2)²·x·x^c = x1²·x2² − b4·x1·x2 − b6·(x1 + x2) − b8.
+//! ```
 
 use rug::{Integer, Rational};
 

@@ -5,7 +5,7 @@
 
 use super::Tile;
 use crate::lanes::{Limbs, MAX_WIDTH};
-use crate::words::Window;
+use crate::words;
 
 /// So many items are transposed with one check of the bounds.
 const GROUP: usize = 8;
@@ -51,10 +51,10 @@ macro_rules! if_dense {
 impl<V: Limbs, const P: usize> Packer<V, P> {
     /// For registers of so many `tiles`, and residues of `n` limbs.
     pub fn new(v: V, modulus: &[u64], n: usize, tiles: usize) -> Self {
-        let limb = |i| Window::new(i, v.radix(), modulus.len()).read(modulus) as i64;
+        let limbs = words::digits(modulus, v.radix(), false).take(n).collect();
         let (room, length) = (tiles * P * V::WIDTH, modulus.len());
         let words = vec![0; (n * v.radix() / 64 + 2) * room];
-        Packer { v, modulus: (0..n).map(limb).collect(), length, room, words }
+        Packer { v, modulus: limbs, length, room, words }
     }
 
     /// Fills `register` from the residues that start at each multiple of `stride` in `items`. Lanes left

@@ -172,18 +172,16 @@ impl<V: Limbs, const N: usize, const P: usize> Wide<'_, V, N, P> {
     fn reduce_by_table(&mut self, product: impl Fn(&mut Self, Range<usize>)) {
         product(self, 0..N);
         let mut digits = [[self.inverse; P]; N];
-        for_limbs!(
-            i,
+        for_limbs!(i, {
             if i + 2 < N {
                 digits[i] = self.digits(i)
             }
-        );
-        for_limbs!(
-            i,
+        });
+        for_limbs!(i, {
             if i + 2 < N {
                 self.add_row(N - 2, digits[i], i, 0..N)
             }
-        );
+        });
         let q = self.quotient(N - 2);
         product(self, N..N + 2);
         self.add_row(N - 2, q, N - 1, 2..N);
