@@ -158,3 +158,64 @@ impl<'a> Images<'a> {
         Ok(items)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use rug::Integer;
+
+    use super::*;
+    use crate::padic::{remove, square_root};
+    use crate::testing::{config, cpu_engines, integer};
+
+    /// Whether the `pair` has no common factor, and is the same point of the projective line as the `exact` one.
+    fn agrees(ring: &Residues, pair: &[Integer], exact: [Integer; 2]) -> bool {
+        let common = power(ring.p, 40).gcd(&exact[0]).gcd(&exact[1]);
+        let [top, bottom] = exact.map(|n| n / &common);
+        pair.iter().any(|n| !n.is_divisible_u(ring.p as u32))
+            && ring.reduce(&pair[0] * bottom - &pair[1] * top).is_zero()
+    }
+
+    proptest! {
+        #![proptest_config(config(200))]
+
+        /// At either place x + y√D has at least `depth` factors p, and the denominator has `pole`.
+        #[test]
+        fn images_are_right_to_every_digit(
+            p in prop::sample::select(vec![3u64, 5, 31]),
+            digits in 1u32..70,
+            numbers in prop::collection::vec((integer(4), integer(4), any::<bool>(), 0u32..6, 0u32..6), 1..20),
+        ) {
+            let (fields, ring) = ([QuadraticField::new(-11).unwrap()], &Residues::new(p, digits));
+            let root = square_root(-11, p, digits + 40);
+            let numbers = Vec::from_iter(numbers.into_iter().map(|(y, c, sign, depth, pole)| {
+                let (y, scale) = (y * p + 1u32, power(p, depth));
+                let x = y.clone() * &root % &scale + scale * &c;
+                [if sign { x } else { -x }, y, (c * p + 1u32) * power(p, pole)]
+            }));
+            for engine in &cpu_engines() {
+                let embeddings = Embeddings::new(&fields, ring, engine).unwrap();
+                let psi = embeddings.iter().next().unwrap();
+                let (mut abscissae, mut ratios) = (Images::of_abscissae(ring, 0), Images::of_ratios(ring, 0));
+                for number in &numbers {
+                    let [x, y, c] = number.each_ref().map(Whole::from);
+                    ratios.push_ratio(psi, &Generator { x: x.clone(), y: y.clone() });
+                    abscissae.push_abscissa(psi, &[x, y, c]);
+                }
+                let [abscissae, ratios] =
+                    [abscissae, ratios].map(|images| Vec::from_iter(images.items(engine).unwrap().integers()));
+                for (i, [x, y, c]) in numbers.iter().enumerate() {
+                    let [own, other] = [1, -1].map(|sign| y.clone() * &root * sign + x);
+                    let pairs = &abscissae[4 * i..][..4];
+                    prop_assert!(agrees(ring, &pairs[..2], [own.clone(), c.clone()]));
+                    prop_assert!(agrees(ring, &pairs[2..], [other.clone(), c.clone()]));
+                    let scaled = |z: &Integer, other: &Integer| (0..6).any(|k| ring.reduce(z * power(p, k)) == *other);
+                    prop_assert!(scaled(&pairs[1], &pairs[3]) || scaled(&pairs[3], &pairs[1]));
+                    let mut units = [other, own];
+                    units.iter_mut().for_each(|n| _ = remove(n, p));
+                    prop_assert!(agrees(ring, &ratios[2 * i..][..2], units));
+                }
+            }
+        }
+    }
+}

@@ -9,7 +9,9 @@
 //! enters as its product with a residue of R² that is at most 2M, and so is at most 1.125M. For K ≥ 2, the terms
 //! v·x^K, c_1·x and the other K − 2 come to at most (4·2 + 1.125·4 + 1.125·2·(K − 2))·M². The block is at most that
 //! over R, plus M + 1.125M, which is below 4M for K ≤ 9, and for K ≤ 23 if R ≥ 32M. For K = 1 it is 3.125M.
-//! Each of these has room for the 2^(−20)·M more that a reduction by a table may give. `Exit` stays in [0, M].
+//! So a register is in fact below 3.995M, which leaves every bound room for the 2^(−20)·M that a table may add.
+//!
+//! Without a sign, `Exit` uses no table and gives at most M. With one, it gives about M/2 + 1/4 in size at most.
 
 use crate::program::{Gate, Program};
 

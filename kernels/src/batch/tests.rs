@@ -154,6 +154,18 @@ fn full_limbs_do_not_overflow_a_column() {
     }
 }
 
+/// Modulo 2^b + 1, the residue of 2^(−k) is 2^b + 1 − 2^(b−k), so the rows of a table end in full limbs. The table
+/// would also take the value 1 out of Montgomery's form as M + 1, modulo 5^120.
+#[test]
+fn tables_do_not_overflow_a_column_or_the_modulus() {
+    let sizes = [(29, 3), (29, 5), (29, 10), (48, 6), (47, 11), (47, 13)];
+    let moduli = sizes.map(|(radix, limbs)| (Integer::from(1) << (radix * limbs - 5)) + 1u32);
+    for modulus in moduli.into_iter().chain([Integer::from(5).pow(120)]) {
+        let values = [-1, -2, -1, -3, 1, -1, 1, 1, -1, -1, 0, 2].map(Integer::from);
+        assert!(compare(&modulus, &values, 100) > 2 * Backend::available().len());
+    }
+}
+
 /// Up to the longest transform, with both kinds of length.
 #[test]
 fn long_residues_agree_with_gmp() {

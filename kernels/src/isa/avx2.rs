@@ -77,7 +77,7 @@ impl FusedDoubles for Avx2 {
                     a = in(ymm_reg) a,
                     b = in(ymm_reg) b,
                     part = out(ymm_reg) _,
-                    options(nomem, nostack, preserves_flags),
+                    options(nomem, nostack),
                 )
             };
             [high, low]

@@ -140,8 +140,11 @@ impl<V: Limbs, const N: usize, const P: usize> Wide<'_, V, N, P> {
     fn quotient(&mut self, i: usize) -> Tile<V, P> {
         let (m, mut q) = (self.entry(N - 1, 0), [self.inverse; P]);
         for (p, q) in q.iter_mut().enumerate() {
-            (*q, self.carries[p]) =
-                self.v.biased_quotient(self.at(i)[p], self.carries[p], self.inverse, m);
+            let (v, sum, carry) = (self.v, self.at(i)[p], self.carries[p]);
+            (*q, self.carries[p]) = match V::TABLE {
+                true => v.quotient(sum, carry, self.inverse, m),
+                false => v.biased_quotient(sum, carry, self.inverse, m),
+            };
         }
         self.add_row(i, q, N - 1, 1..2);
         q

@@ -1,16 +1,18 @@
 //! A reduction in which few steps wait for each other.
 //!
 //! Let B = 2^r. Each limb of Montgomery's q waits for the one before. So only the last two are found that way. Each
-//! lower limb t_i of t is replaced by t_i·K_i·B^(n−2), where K_i is the residue of B^(i−n+2). That takes as many products.
+//! lower limb t_i of t is replaced by t_i·K_i·B^(n−2), where K_i is the least positive residue of B^(i−n+2). That takes
+//! as many products, and at most n of them fall in one column.
 //!
-//! **The bound.** Those terms add less than n·M/B to the result. A column has no more products than it had.
+//! **The bound.** Those terms add less than n·M/B to the size of the result, which is below 2^(−20)·M. As
+//! K_i·B^(n−2) ≥ B^i, a result without a sign is still not below t/R.
 
 use super::{Columns, Montgomery, add_one};
 use crate::batch::Tile;
 use crate::lanes::Limbs;
 use crate::words;
 
-/// The limbs of K_0, …, K_(n−3), and then twice those of M.
+/// The limbs of K_0, …, K_(n−3), and then those of M for each of the two limbs of q.
 pub(super) fn rows<V: Limbs>(v: V, modulus: &[u64], n: usize) -> Vec<Vec<V::Scalar>> {
     let (mut rows, mut power) = (vec![words::limbs(v, modulus, n); 2], vec![1]);
     for _ in 2..n {
