@@ -22,27 +22,30 @@ pub fn peak() {
     let Some(mut release) = Timer::start() else { return };
     println!("{:18}{}", "", DIGITS.map(|digits| format!("{digits:>11}")).concat());
     for backend in Backend::available() {
-        for name in KERNELS {
-            let cells = DIGITS.map(|digits| {
+        // The samples of one cell come in spells, with the others between, since a busy host stays so for a while.
+        let mut cells = [[[f64::INFINITY; 3]; DIGITS.len()]; KERNELS.len()];
+        for (name, row) in (0..7).flat_map(|_| KERNELS.into_iter().zip(0..)) {
+            for (digits, cell) in DIGITS.into_iter().zip(&mut cells[row]) {
                 let work = Workload::new(name, digits, ITEMS);
                 let kernel = backend.kernel(&work.program, ITEMS).unwrap();
                 let needed = (kernel.limb_products() * ITEMS as u64) as f64;
-                let [per_product, ours, theirs] = least(101, || {
+                let spell = least(15, || {
                     let mut made = 0;
                     let saturated = seconds(|| made = kernel.saturate_multiplier(10_000));
                     // As in the release's timer, the first run warms the caches.
                     let [_, ours] =
                         [(); 2].map(|()| seconds(|| backend.run(&work.program, &work.inputs)));
-                    [
-                        saturated / made as f64,
-                        ours,
-                        release.seconds(backend.name(), name, digits, ITEMS),
-                    ]
+                    let theirs = release.seconds(backend.name(), name, digits, ITEMS);
+                    [needed * saturated / made as f64, ours, theirs]
                 });
-                let (share, gain) = (needed * per_product / ours, theirs / ours);
-                format!("{:>5.0}% {gain:>4.2}", 100.0 * share)
-            });
-            println!("{:10}{name:8}{}", backend.name(), cells.concat());
+                *cell = std::array::from_fn(|i| cell[i].min(spell[i]));
+            }
+        }
+        for (name, row) in KERNELS.into_iter().zip(cells) {
+            let text = |[at_peak, ours, theirs]: [f64; 3]| {
+                format!("{:>5.0}% {:>4.2}", 100.0 * at_peak / ours, theirs / ours)
+            };
+            println!("{:10}{name:8}{}", backend.name(), row.map(text).concat());
         }
     }
 }
