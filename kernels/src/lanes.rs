@@ -106,7 +106,6 @@ pub(crate) trait Limbs: InstructionSet {
 
 /// Vectors of eight words, whose bits can move within and between the lanes. A product reads only the low r bits of
 /// each.
-#[cfg_attr(not(any(test, target_arch = "x86_64")), expect(dead_code))]
 pub(crate) trait Shuffles: Limbs<Carry = <Self as Limbs>::Limb, Scalar = i64> {
     /// The first eight `words`, with zeros where there are fewer.
     fn load_words(self, words: &[u64]) -> Self::Limb;

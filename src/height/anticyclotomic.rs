@@ -133,6 +133,8 @@ impl Heights {
         }
         let values = kernel.run(&abscissae.items(engine)?, engine)?;
         let logs = kernel.logs.run_packed(&ratios.items(engine)?, engine)?;
+        let is_whole = [values.len(), logs.len()] == [items, counts.clone().sum()];
+        ensure!(is_whole, Internal, "a kernel's values came back short");
         // s(ψR) − s(ψR^c). At an inert prime the two are conjugate, so it is twice the part in √D.
         let factors: &[i64] = if degree == Degree::One { &[1, -1] } else { &[2] };
         let mut sums =

@@ -205,7 +205,7 @@ mod tests {
                 let [abscissae, ratios] =
                     [abscissae, ratios].map(|images| Vec::from_iter(images.items(engine).unwrap().integers()));
                 for (i, [x, y, c]) in numbers.iter().enumerate() {
-                    let [own, other] = [1, -1].map(|sign| y.clone() * &root * sign + x);
+                    let [own, other]: [Integer; 2] = [1i32, -1].map(|sign| y.clone() * &root * sign + x);
                     let pairs = &abscissae[4 * i..][..4];
                     prop_assert!(agrees(ring, &pairs[..2], [own.clone(), c.clone()]));
                     prop_assert!(agrees(ring, &pairs[2..], [other.clone(), c.clone()]));
