@@ -1,6 +1,6 @@
 //! Integers that are mostly short. Those of up to 127 bits need neither GMP nor the heap.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Mul, Neg};
 
 use rug::Integer;
 use rug::integer::{MiniInteger, Order};
@@ -18,13 +18,16 @@ pub(crate) enum Whole {
 
 use Whole::{Long, Short};
 
+/// The number with these `words`, the lowest first, if it is below 2^127.
+#[inline]
+fn short_size(mut words: impl Iterator<Item = u64>) -> Option<i128> {
+    let [low, high] = [(); 2].map(|()| words.next().unwrap_or(0));
+    let is_short = high >> 63 == 0 && words.all(|word| word == 0);
+    is_short.then(|| i128::from(high) << 64 | i128::from(low))
+}
+
 fn short(n: &Integer) -> Option<i128> {
-    let size = with_words(n, |words| match *words {
-        [] => Some(0),
-        [low] => Some(low.into()),
-        [low, high] if high >> 63 == 0 => Some(i128::from(high) << 64 | i128::from(low)),
-        _ => None,
-    });
+    let size = with_words(n, |words| short_size(words.iter().copied()));
     size.map(|size| if n.is_negative() { -size } else { size })
 }
 
@@ -67,12 +70,8 @@ impl Whole {
 
     /// From its words, the lowest first.
     pub fn from_words(words: impl Iterator<Item = u64> + Clone) -> Whole {
-        let mut rest = words.clone();
-        let [low, high] = [(); 2].map(|()| rest.next().unwrap_or(0));
-        match high >> 63 == 0 && rest.all(|word| word == 0) {
-            true => Short(i128::from(high) << 64 | i128::from(low)),
-            false => Long(Integer::from_digits(&Vec::from_iter(words), Order::Lsf)),
-        }
+        let long = |words| Long(Integer::from_digits(&Vec::from_iter(words), Order::Lsf));
+        short_size(words.clone()).map_or_else(|| long(words), Short)
     }
 
     /// Lends the number to GMP.
@@ -255,15 +254,6 @@ impl Add<&Whole> for Whole {
     }
 }
 
-impl Sub<&Whole> for Whole {
-    type Output = Whole;
-
-    #[inline]
-    fn sub(self, other: &Whole) -> Whole {
-        self.by_words(other, i128::checked_sub).unwrap_or_else(|| self.by_gmp(other, |a, b| a - b))
-    }
-}
-
 impl Mul for &Whole {
     type Output = Whole;
 
@@ -313,7 +303,7 @@ mod tests {
             prop_assert_eq!(whole(a.clone().abs()).sqrt(), whole(a.clone().abs().sqrt()));
             prop_assert_eq!(-x.clone(), whole(-a.clone()));
             prop_assert_eq!(x.clone() + &y, whole(a.clone() + &b));
-            prop_assert_eq!(x.clone() - &y, whole(a.clone() - &b));
+            prop_assert_eq!(x.clone() + &-y.clone(), whole(a.clone() - &b));
             prop_assert_eq!(&x * &y, whole(a.clone() * &b));
             prop_assert_eq!(x.clone() * b.to_i64_wrapping(), whole(a.clone() * b.to_i64_wrapping()));
             prop_assert_eq!(Whole::dot([[&x, &y], [&y, &y], [&x, &y]]), whole((a.clone() * 2 + &b) * &b));
