@@ -7,7 +7,7 @@ mod tests;
 
 use packing::Packer;
 use plan::Plan;
-pub(crate) use plan::{Operation, SLACK, Step};
+pub(crate) use plan::{Form, Operation, SLACK, Step};
 
 use crate::lanes::{InstructionSet, Limbs, MAX_WIDTH};
 use crate::montgomery::Montgomery;
@@ -21,10 +21,9 @@ pub(crate) type Tile<V, const P: usize> = [<V as Limbs>::Limb; P];
 /// n limbs for each of some tiles.
 pub(crate) type Register<'a, V, const P: usize> = &'a mut [Tile<V, P>];
 
-/// A way to multiply modulo M, in Montgomery's form for R = 2^(r·n).
+/// A way to multiply modulo M.
 pub(crate) trait Arithmetic: Sized + Send + Sync + 'static {
-    /// In products.
-    const REDUCTION_COST: f64;
+    const FORM: Form = Form::Montgomery;
     /// The registers have as many tiles as fit in so many bytes, and at least one.
     const REGISTER_BYTES: usize;
     type Limbs: Limbs;
@@ -36,11 +35,13 @@ pub(crate) trait Arithmetic: Sized + Send + Sync + 'static {
     /// The kind of limb, and n.
     fn limbs(&self) -> (Self::Limbs, usize);
 
-    /// Of the constant in each lane.
-    fn coefficients<const P: usize>(
-        &self,
-        constants: &[Tile<Self::Limbs, P>],
-    ) -> Vec<Self::Coefficient>;
+    /// In products.
+    fn reduction_cost(&self) -> f64;
+
+    /// Of the constant in each lane, if blocks need any.
+    fn coefficients<const P: usize>(&self, _: &[Tile<Self::Limbs, P>]) -> Vec<Self::Coefficient> {
+        Vec::new()
+    }
 
     /// Told of each register that is about to change.
     #[inline(always)]
@@ -100,7 +101,7 @@ pub trait Kernel: Send + Sync {
     fn lanes(&self) -> usize;
 
     /// The limb products that the gates make for one item by the schoolbook method. Those that enter and
-    /// leave Montgomery's form are not counted.
+    /// leave the kernel's form are not counted.
     fn limb_products(&self) -> u64;
 
     /// Keeps the multiplier busy with such products for `rounds` rounds, and returns how many it made.
@@ -183,38 +184,29 @@ impl<'a, A: Arithmetic, const P: usize> Machine<'a, A, P> {
 }
 
 impl<A: Arithmetic> Constants<A> {
-    /// They enter Montgomery's form as items do, one in each lane.
+    /// They enter as items do, one in each lane.
     #[inline(always)]
     fn new<const P: usize>(arithmetic: &A, program: &Program, plan: &Plan) -> Constants<A> {
         let ((v, n), modulus) = (arithmetic.limbs(), &program.modulus);
         let limbs = Vec::with_capacity((program.constants().len() + 3) * n);
         let mut constants = Constants { limbs, coefficients: Vec::new() };
-        let ([mut first_room, mut room], [r_squared, other]) = ([Vec::new(), Vec::new()], [0, 1]);
-        let mut machine = Machine::<A, P>::new(arithmetic, modulus, [2, 1], &mut first_room);
-        // R² is the Montgomery form of (2^r)ⁿ, so binary powering makes it.
-        let base = words::limbs(v, &words::power_of_two((n + 1) * v.radix(), modulus), n);
-        machine.set(r_squared, &base);
-        machine.set(other, &base);
-        let factor = |step| if step == PowerStep::Square { r_squared } else { other };
-        let steps =
-            power_steps(n as u64).map(|step| Step::product([r_squared, factor(step)], r_squared));
-        machine.execute(&steps.collect::<Vec<_>>(), &constants);
-
-        let has_blocks =
-            plan.steps.iter().any(|step| matches!(step.operation, Operation::Block(..)));
-        let mut last = Vec::new();
-        machine.read(r_squared, 1, &mut last);
+        let (mut room, [r_squared, other]) = (Vec::new(), [0, 1]);
         let (words, lanes) = (modulus.len(), P * A::Limbs::WIDTH);
         let most = A::REGISTER_BYTES / (3 * n * size_of::<Tile<A::Limbs, P>>());
         let tiles = program.constants().len().div_ceil(lanes).min(most).max(1);
-        if tiles > 1 {
-            machine = Machine::new(arithmetic, modulus, [2, tiles], &mut room);
+        let mut machine = Machine::<A, P>::new(arithmetic, modulus, [2, tiles], &mut room);
+        let mut last = Vec::new();
+        if A::FORM == Form::Montgomery {
+            last = Self::r_squared::<P>(arithmetic, modulus);
             machine.set(r_squared, &last);
+            last.extend([&[1], &modulus[..]].iter().flat_map(|value| words::limbs(v, value, n)));
         }
+        let has_blocks =
+            plan.steps.iter().any(|step| matches!(step.operation, Operation::Block(..)));
         for group in program.constants.chunks(tiles * lanes * words) {
             machine.shorten(group.len().div_ceil(lanes * words) * n);
             machine.pack(other, group, words);
-            machine.execute(&[Step::product([other, r_squared], other)], &constants);
+            machine.execute(&[Step::new(Operation::Enter([other, r_squared]), other)], &constants);
             machine.read(other, group.len() / words, &mut constants.limbs);
             for tile in machine.state.registers[other].chunks(n).filter(|_| has_blocks) {
                 constants.coefficients.extend(arithmetic.coefficients(tile));
@@ -222,9 +214,26 @@ impl<A: Arithmetic> Constants<A> {
         }
         constants.limbs.extend(last);
         constants
-            .limbs
-            .extend([&[1], &modulus[..]].iter().flat_map(|value| words::limbs(v, value, n)));
-        constants
+    }
+
+    /// R² is the Montgomery form of (2^r)ⁿ, so binary powering makes it.
+    #[inline(always)]
+    fn r_squared<const P: usize>(
+        arithmetic: &A,
+        modulus: &[u64],
+    ) -> Vec<<A::Limbs as Limbs>::Scalar> {
+        let ((v, n), mut room, [power, base]) = (arithmetic.limbs(), Vec::new(), [0, 1]);
+        let mut machine = Machine::<A, P>::new(arithmetic, modulus, [2, 1], &mut room);
+        let mut limbs = words::limbs(v, &words::power_of_two((n + 1) * v.radix(), modulus), n);
+        machine.set(power, &limbs);
+        machine.set(base, &limbs);
+        let factor = |step| if step == PowerStep::Square { power } else { base };
+        let steps = power_steps(n as u64).map(|step| Step::product([power, factor(step)], power));
+        let none = Constants { limbs: Vec::new(), coefficients: Vec::new() };
+        machine.execute(&Vec::from_iter(steps), &none);
+        limbs.clear();
+        machine.read(power, 1, &mut limbs);
+        limbs
     }
 }
 
@@ -304,7 +313,7 @@ impl<A: Arithmetic, const P: usize> Kernel for Tiled<A, P> {
     }
 
     fn limb_products(&self) -> u64 {
-        peak::products(self.plan.gates(self.inputs), self.arithmetic.limbs().1)
+        peak::products(self.plan.gates(self.inputs), A::FORM, self.arithmetic.limbs().1)
     }
 
     fn saturate_multiplier(&self, rounds: u64) -> u64 {
@@ -326,25 +335,28 @@ pub(crate) fn schoolbook<V: Limbs, const P: usize, const U: usize>(
     // A column has q·M and two products, or one with an input's limbs, which counts twice.
     let plans = lengths.filter(|&(v, n)| 3 * n <= v.capacity() && (U == 0 || n <= U)).take(2).map(
         |(v, n)| {
-            let reduction = Montgomery::<V, U>::REDUCTION_COST;
-            (v, n, Plan::new(program, v.capacity() / n, n * v.radix() - bits, reduction))
+            let arithmetic = Montgomery::<V, U>::new(v, &program.modulus, n);
+            (plan(&arithmetic, v.capacity() / n, program), arithmetic, n)
         },
     );
-    let (v, n, plan) = plans.min_by_key(|(_, n, plan)| peak::products(&plan.steps, *n))?;
-    Some(Tiled::<_, P>::boxed(Montgomery::<V, U>::new(v, &program.modulus, n), program, plan))
+    let (plan, arithmetic, _) =
+        plans.min_by_key(|(plan, _, n)| peak::products(&plan.steps, Form::Montgomery, *n))?;
+    Some(Tiled::<_, P>::boxed(arithmetic, program, plan))
 }
 
-/// The kernel on single vectors, for an arithmetic whose columns have room for so many `products`.
-pub(crate) fn untiled<A: Arithmetic>(
+/// For an arithmetic whose columns have room for so many `products`.
+fn plan<A: Arithmetic>(arithmetic: &A, products: usize, program: &Program) -> Plan {
+    let (v, n) = arithmetic.limbs();
+    let slack = n * v.radix() - words::bit_length(&program.modulus);
+    Plan::new(program, A::FORM, A::FORM.longest_block(products, slack), arithmetic.reduction_cost())
+}
+
+/// The kernel of such an arithmetic, on tiles of P vectors.
+pub(crate) fn tiled<A: Arithmetic, const P: usize>(
     arithmetic: A,
     products: usize,
     program: &Program,
 ) -> Box<dyn Kernel> {
-    let (v, n) = arithmetic.limbs();
-    let slack = n * v.radix() - words::bit_length(&program.modulus);
-    Tiled::<A, 1>::boxed(
-        arithmetic,
-        program,
-        Plan::new(program, products, slack, A::REDUCTION_COST),
-    )
+    let plan = plan(&arithmetic, products, program);
+    Tiled::<A, P>::boxed(arithmetic, program, plan)
 }

@@ -142,7 +142,8 @@ impl Batch {
     fn start(&mut self, lane: usize, item: &Expansion) {
         let modulus = Vec::from_iter(self.limbs(&item.modulus).take(self.rows.modulus.len()));
         self.rows.modulus.iter_mut().zip(modulus).for_each(|(row, limb)| row[lane] = limb);
-        self.rows.inverse[lane] = self.short(negated_inverse(item.modulus[0]).into())[0];
+        self.rows.inverse[lane] =
+            self.short(words::negated_word_inverse(item.modulus[0]).into())[0];
         for (i, f) in item.cubic.into_iter().enumerate() {
             let limbs = self.short(2 * f);
             (0..2).for_each(|j| self.rows.increments[j][i][lane] = limbs[j]);
@@ -158,10 +159,6 @@ impl Batch {
     }
 }
 
-fn negated_inverse(odd: u64) -> u64 {
-    words::negated_inverse(&[odd], 1)[0]
-}
-
 /// [`Backend::expand`], with the arithmetic behind two calls, so that it is compiled once.
 fn drive(
     mut batch: Batch,
@@ -174,7 +171,8 @@ fn drive(
     let room = |item: &Expansion| Vec::with_capacity(3 * length * item.samples as usize);
     let mut found =
         Vec::from_iter(items.iter().map(|item| Samples { radix, length, limbs: room(item) }));
-    let inverses = Vec::from_iter(items.iter().map(|item| negated_inverse(item.p.into())));
+    let inverses =
+        Vec::from_iter(items.iter().map(|item| words::negated_word_inverse(item.p.into())));
     let mut live = Vec::from_iter(items.iter().enumerate());
     live.sort_by_key(|(_, item)| item.p);
     live.iter().for_each(|&(lane, item)| batch.start(lane, item));

@@ -49,7 +49,6 @@ impl<V: FusedDoubles> Limbs for Fused<V> {
     const WIDTH: usize = V::WIDTH;
     const BALANCED: bool = true;
     const FUSED: bool = true;
-    const TABLE: bool = true;
     type Limb = V::Vector;
     type Scalar = f64;
     type Sum = [V::Vector; 2];

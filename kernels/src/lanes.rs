@@ -15,8 +15,6 @@ pub(crate) trait Limbs: InstructionSet {
     const BALANCED: bool;
     /// Whether the product in `add_product` has no value of its own, which a compiler could share.
     const FUSED: bool;
-    /// Whether it gains from the reduction of `montgomery/table.rs`.
-    const TABLE: bool = false;
     /// From so many limbs on, Karatsuba's method wins. It needs sums that have a sign, and limbs that have none.
     const KARATSUBA_LIMBS: usize = usize::MAX;
     type Limb: Copy + Send + Sync;
@@ -167,6 +165,11 @@ pub(crate) trait FusedDoubles: Doubles {
         b: Self::Vector,
     ) -> [Self::Vector; 2] {
         self.split_product(sum, a, b)
+    }
+    /// The same vector. A compiler that would run out of registers keeps these calls in their order.
+    #[inline(always)]
+    fn in_order(self, vector: Self::Vector) -> Self::Vector {
+        vector
     }
 }
 

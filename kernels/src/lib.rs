@@ -35,7 +35,10 @@ pub mod sigma;
 #[cfg(test)]
 #[path = "../tests/support/config.rs"]
 mod testing;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod truncated;
 pub mod unit;
+mod unroll;
 mod words;
 
 pub use backend::Backend;

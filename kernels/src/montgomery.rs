@@ -8,11 +8,10 @@
 //! - Columns go in pairs, so that each limb that is loaded serves two products.
 //! - A square takes each product of two different limbs once, and doubles the column.
 //!
-//! `table.rs` has a way with less waiting. `batch/plan.rs` has the bounds on the values.
+//! `batch/plan.rs` has the bounds on the values.
 
 mod karatsuba;
 mod short;
-mod table;
 
 use crate::batch::{Arithmetic, Constants, Operation, Register, State, Step, Tile};
 use crate::lanes::Limbs;
@@ -30,10 +29,6 @@ pub(crate) struct Montgomery<V: Limbs, const U: usize> {
     limbs: Vec<V::Scalar>,
     /// −1/M modulo 2^r.
     inverse: V::Scalar,
-    /// The rows of `table.rs`, where products are unrolled.
-    rows: Vec<V::Limb>,
-    /// Its pairs, where they are not. Both are empty for limbs that do not gain from it.
-    pairs: Vec<[V::Scalar; 2]>,
 }
 
 /// Adds the products of the limbs of `a`, upwards, and those of `b`, downwards. `b` has one more.
@@ -120,20 +115,9 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
     /// With no optimisation, an unrolled product takes megabytes of stack.
     const IS_UNROLLED: bool = U > 0 && !cfg!(unoptimised);
 
-    /// Without a sign, a reduction by pairs could leave Montgomery's form with a little more than M.
-    const HAS_PAIRS: bool = V::TABLE && V::BALANCED && !Self::IS_UNROLLED;
-
     pub fn new(v: V, modulus: &[u64], n: usize) -> Self {
-        let inverse = words::limbs(v, &words::negated_inverse(&modulus[..1], 1), 1)[0];
-        let limbs = words::limbs(v, modulus, n);
-        let mut own = Montgomery { v, limbs, inverse, rows: Vec::new(), pairs: Vec::new() };
-        if Self::HAS_PAIRS {
-            own.pairs = table::by_pairs(v, &table::rows(v, modulus, n));
-        } else if V::TABLE && Self::IS_UNROLLED {
-            own.rows
-                .extend(table::rows(v, modulus, n).iter().flatten().map(|&limb| v.broadcast(limb)));
-        }
-        own
+        let inverse = words::limbs(v, &[words::negated_word_inverse(modulus[0])], 1)[0];
+        Montgomery { v, limbs: words::limbs(v, modulus, n), inverse }
     }
 
     /// Sets `out` to `addend` plus the reduction of the number whose columns `product` writes.
@@ -205,12 +189,10 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
 }
 
 impl<V: Limbs, const U: usize> Arithmetic for Montgomery<V, U> {
-    /// A reduction has the limb products of one product, and the carries.
-    const REDUCTION_COST: f64 = 1.3;
     /// Twice the first cache of Zen 5. Not all registers are in use at once, and a step reads its own in order.
     const REGISTER_BYTES: usize = 96 << 10;
     type Limbs = V;
-    /// For Karatsuba's method, or the factors of a table.
+    /// For Karatsuba's method.
     type Memory = Vec<V::Limb>;
     type Coefficient = ();
 
@@ -218,8 +200,9 @@ impl<V: Limbs, const U: usize> Arithmetic for Montgomery<V, U> {
         (self.v, self.limbs.len())
     }
 
-    fn coefficients<const P: usize>(&self, _: &[Tile<V, P>]) -> Vec<()> {
-        vec![(); P * V::WIDTH]
+    /// It has the limb products of one product, and the carries.
+    fn reduction_cost(&self) -> f64 {
+        1.3
     }
 
     #[inline(always)]
@@ -249,7 +232,7 @@ impl<V: Limbs, const U: usize> Arithmetic for Montgomery<V, U> {
                             {
                                 self.apply_karatsuba(step, constants, (registers, tile), room, out);
                             } else {
-                                self.apply_long(step, constants, (registers, tile), room, out);
+                                self.apply_long(step, constants, (registers, tile), out);
                             }
                         }
                     },
@@ -316,34 +299,20 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         step: &Step,
         constants: &Constants<Self>,
         (registers, tile): (&[Register<V, P>], usize),
-        room: &mut Vec<V::Limb>,
         out: &mut [Tile<V, P>],
     ) {
         let (v, n) = (self.v, out.len());
-        if Self::HAS_PAIRS && room.is_empty() {
-            room.resize(n * P, v.broadcast(v.scalar(0)));
-        }
         let addend = step.addend.map(|index| &constants.limbs[index * n..][..n]);
         let at = |register: usize| &registers[register][tile * n..][..n];
         macro_rules! reduce {
             ($of_opposites:literal, |$sums:ident, $k:ident| $product:expr) => {
-                if Self::HAS_PAIRS {
-                    self.reduce_by_table(
-                        [out, room.as_chunks_mut().0],
-                        addend,
-                        $of_opposites,
-                        #[inline(always)]
-                        |$sums, $k| $product,
-                    )
-                } else {
-                    self.reduce(
-                        out,
-                        addend,
-                        $of_opposites,
-                        #[inline(always)]
-                        |$sums, $k| $product,
-                    )
-                }
+                self.reduce(
+                    out,
+                    addend,
+                    $of_opposites,
+                    #[inline(always)]
+                    |$sums, $k| $product,
+                )
             };
         }
         match step.operation {
@@ -351,7 +320,7 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
                 let a = at(a);
                 reduce!(false, |sums, k| square_columns(v, sums, k, a))
             }
-            Operation::Product([a, b]) | Operation::Exit([a, b]) => {
+            Operation::Product([a, b]) | Operation::Enter([a, b]) | Operation::Exit([a, b]) => {
                 let (a, b) = (at(a), at(b));
                 reduce!(false, |sums, k| add_columns(v, sums, k, a, b, own))
             }

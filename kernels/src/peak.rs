@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use crate::batch::Step;
+use crate::batch::{Form, Step};
 use crate::lanes::Limbs;
 
 /// Makes `rounds` rounds of independent limb products, and returns how many, over all lanes.
@@ -35,12 +35,16 @@ pub(crate) fn saturate<V: Limbs>(v: V, rounds: u64) -> u64 {
     rounds * (ROUND * CHAINS * V::WIDTH) as u64
 }
 
-/// The limb products that `steps` make for one item of n limbs, with n² for each reduction. Those that
-/// find the limbs of its quotient are not counted.
-pub(crate) fn products(steps: &[Step], n: usize) -> u64 {
-    let of_step = |step: &Step| match step.products() {
-        ..1.0 => n * (n + 1) / 2,
-        products => products as usize * n * n,
+/// The limb products that `steps` make for one item of n limbs. Montgomery's reduction has n², without those that
+/// find the limbs of its quotient.
+pub(crate) fn products(steps: &[Step], form: Form, n: usize) -> u64 {
+    let [square, product, reduction] = match form {
+        Form::Montgomery => [n * (n + 1) / 2, n * n, n * n],
+        Form::Digits => [(n + 1) * (n + 1) / 4, n * (n + 1) / 2, 0],
     };
-    steps.iter().map(|step| (of_step(step) + n * n) as u64).sum()
+    let of_step = |step: &Step| match step.products() {
+        ..1.0 => square,
+        products => products as usize * product,
+    };
+    steps.iter().map(|step| (of_step(step) + reduction) as u64).sum()
 }

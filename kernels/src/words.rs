@@ -52,19 +52,18 @@ pub(crate) fn add_multiple(a: &mut [u64], b: &[u64], factor: u64) {
     }
 }
 
-/// Divides a residue by 2^`bits` modulo an odd `modulus`, for 0 < `bits` < 64.
-pub(crate) fn shift_down_mod(a: &mut Vec<u64>, bits: usize, modulus: &[u64]) {
-    a.resize(modulus.len() + 1, 0);
-    let factor = a[0].wrapping_mul(negated_word_inverse(modulus[0])) & ((1 << bits) - 1);
-    add_multiple(a, modulus, factor);
-    for i in 0..modulus.len() {
-        a[i] = a[i] >> bits | a[i + 1] << (64 - bits);
-    }
-    a.pop();
+/// Multiplies `a` by a `factor` that is not zero. It grows by a word if it must.
+pub(crate) fn multiply(a: &mut Vec<u64>, factor: u64) {
+    let carry = a.iter_mut().fold(0, |carry, word| {
+        let product = u128::from(*word) * u128::from(factor) + u128::from(carry);
+        *word = product as u64;
+        (product >> 64) as u64
+    });
+    a.extend((carry != 0).then_some(carry));
 }
 
 /// −1/`odd` modulo 2^64. An odd number is its own inverse to three bits, and each of Newton's steps doubles them.
-fn negated_word_inverse(odd: u64) -> u64 {
+pub(crate) fn negated_word_inverse(odd: u64) -> u64 {
     let step = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x)));
     (0..5).fold(odd, step).wrapping_neg()
 }

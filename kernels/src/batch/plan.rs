@@ -1,28 +1,49 @@
-//! A [`Program`] as the CPU runs it: in Montgomery's form, and with Horner's rule in blocks.
+//! A [`Program`] as the CPU runs it: in a kernel's form, and with Horner's rule in blocks.
 //!
 //! A run of K steps v ↦ v·x + c is v·x^K + c_(K−1)·x^(K−1) + … + c_0. With the powers of x at hand, that is
 //! K products and one reduction, where it was K of each (Paterson and Stockmeyer).
 //!
-//! **The bounds.** Let R ≥ 16M, and let every register be at most 4M in size. A reduction takes t to within
+//! **The bounds in Montgomery's form.** Let R ≥ 16M, and let every register be at most 4M in size. A reduction takes t to within
 //! M of t/R, and not below it where limbs are unsigned. So one product gives at most 2M, and two give 3M. A
 //! difference is given M more, and then lies in [0, 3M], or within 3M if limbs are balanced. A constant
 //! enters as its product with a residue of R² that is at most 2M, and so is at most 1.125M. For K ≥ 2, the terms
 //! v·x^K, c_1·x and the other K − 2 come to at most (4·2 + 1.125·4 + 1.125·2·(K − 2))·M². The block is at most that
 //! over R, plus M + 1.125M, which is below 4M for K ≤ 9, and for K ≤ 23 if R ≥ 32M. For K = 1 it is 3.125M.
-//! So a register is in fact below 3.995M, which leaves every bound room for the 2^(−20)·M that a table may add.
 //!
-//! Without a sign, `Exit` uses no table and gives at most M. With one, it gives about M/2 + 1/4 in size at most.
+//! Without a sign, `Exit` gives at most M. With one, it gives about M/2 + 1/4 in size at most.
 
 use crate::program::{Gate, Program};
 
 /// The bits by which R exceeds M, at least.
 pub(crate) const SLACK: usize = 4;
 
+/// How a register holds a residue x.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Form {
+    /// As x·R, where R = 2^(r·n) for n limbs of r bits.
+    Montgomery,
+    /// As the digits of `truncated.rs`.
+    Digits,
+}
+
+impl Form {
+    /// The greatest K, where a column has room for so many `products`, and R has `slack` more bits than M.
+    pub(super) fn longest_block(self, products: usize, slack: usize) -> usize {
+        match self {
+            // One of them is q·M.
+            Form::Montgomery => (products - 1).min(if slack > SLACK { 23 } else { 9 }),
+            Form::Digits => products,
+        }
+    }
+}
+
 /// What is reduced. The numbers are those of registers.
 pub(crate) enum Operation {
     /// a·b
     Product([usize; 2]),
-    /// a·b, where b holds 1 and not its Montgomery form
+    /// From the limbs of a. In Montgomery's form it is a·b, where b holds R².
+    Enter([usize; 2]),
+    /// Back to limbs. In that form it is a·b, where b holds 1 as it is.
     Exit([usize; 2]),
     /// a·b + c·d
     Sum([usize; 4]),
@@ -36,7 +57,9 @@ impl Operation {
     /// Its two or four factors, and a block's terms.
     pub fn parts(&self) -> (&[usize], &[(usize, usize)]) {
         match self {
-            Operation::Product(factors) | Operation::Exit(factors) => (factors, &[]),
+            Operation::Product(factors) | Operation::Enter(factors) | Operation::Exit(factors) => {
+                (factors, &[])
+            }
             Operation::Sum(factors) | Operation::Difference(factors) => (factors, &[]),
             Operation::Block(factors, terms) => (factors, terms),
         }
@@ -57,34 +80,39 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    pub fn new(operation: Operation, target: usize) -> Step {
+        Step { operation, addend: None, target }
+    }
+
     pub fn product(factors: [usize; 2], target: usize) -> Step {
-        Step { operation: Operation::Product(factors), addend: None, target }
+        Step::new(Operation::Product(factors), target)
     }
 
     /// A square counts as half of one.
     pub fn products(&self) -> f64 {
         match &self.operation {
             Operation::Product([a, b]) if a == b => 0.5,
-            Operation::Product(_) | Operation::Exit(_) => 1.0,
+            Operation::Product(_) | Operation::Enter(_) | Operation::Exit(_) => 1.0,
             Operation::Sum(_) | Operation::Difference(_) => 2.0,
             Operation::Block(_, terms) => 1.0 + terms.len() as f64,
         }
     }
 }
 
-/// After the program's constants come R², and then 1 and M as they are.
+/// In Montgomery's form, after the program's constants come R², and then 1 and M as they are.
 pub(super) struct Plan {
     /// The first are the inputs.
     pub registers: usize,
     /// The registers that hold a constant throughout, each with the number of that constant.
     pub pinned: Vec<(usize, usize)>,
-    /// The inputs enter Montgomery's form first, and the outputs leave it last.
+    /// The inputs enter first, and the outputs leave last.
     pub steps: Vec<Step>,
     pub outputs: Vec<usize>,
 }
 
 struct Planner {
     plan: Plan,
+    form: Form,
     /// The register of each constant that has one, up to 1.
     pins: Vec<Option<usize>>,
     /// Those for x², x³, …
@@ -92,17 +120,18 @@ struct Planner {
 }
 
 impl Plan {
-    /// A column has room for so many `products`, q·M included, and R has `slack` more bits than M. A reduction
-    /// costs as much as `reduction` products.
-    pub fn new(program: &Program, products: usize, slack: usize, reduction: f64) -> Plan {
+    /// With blocks of up to the `longest` K. A reduction costs as much as `reduction` products.
+    pub fn new(program: &Program, form: Form, longest: usize, reduction: f64) -> Plan {
         let (count, registers) = (program.constants().len(), program.registers);
         let steps =
             Vec::with_capacity(program.inputs + program.steps.len() + program.outputs.len());
         let plan = Plan { registers, pinned: Vec::new(), steps, outputs: Vec::new() };
-        let mut planner = Planner { plan, pins: vec![None; count + 2], powers: Vec::new() };
-        let [r_squared, one] = [count, count + 1].map(|constant| planner.pin(constant));
-        planner.plan.steps.extend((0..program.inputs).map(|i| Step::product([i, r_squared], i)));
-        let (longest, mut next) = ((products - 1).min(if slack > SLACK { 23 } else { 9 }), 0);
+        let mut planner = Planner { plan, form, pins: vec![None; count + 2], powers: Vec::new() };
+        let [r_squared, one] = [count, count + 1]
+            .map(|constant| (form == Form::Montgomery).then(|| planner.pin(constant)));
+        let enter = |i| Step::new(Operation::Enter([i, r_squared.unwrap_or(i)]), i);
+        planner.plan.steps.extend((0..program.inputs).map(enter));
+        let mut next = 0;
         while next < program.steps.len() {
             let run = &program.steps[next..][..horner_length(program, next)];
             let cost = |k: usize| {
@@ -117,11 +146,10 @@ impl Plan {
         }
         for &slot in &program.outputs {
             let (value, target) = (planner.register(slot), planner.fresh());
-            planner.plan.steps.push(Step {
-                operation: Operation::Exit([value, one]),
-                addend: None,
-                target,
-            });
+            planner
+                .plan
+                .steps
+                .push(Step::new(Operation::Exit([value, one.unwrap_or(value)]), target));
             planner.plan.outputs.push(target);
         }
         planner.plan
@@ -174,7 +202,7 @@ impl Planner {
     }
 
     fn add_gate(&mut self, gate: Gate<usize>, target: usize) {
-        let modulus = self.pins.len();
+        let modulus = (self.form == Form::Montgomery).then_some(self.pins.len());
         let mut register = |slot| self.register(slot);
         let (operation, addend) = match gate {
             Gate::Product(slots) => (Operation::Product(slots.map(register)), None),
@@ -182,7 +210,7 @@ impl Planner {
                 (Operation::Product([register(a), register(b)]), Some(c))
             }
             Gate::Sum(slots) => (Operation::Sum(slots.map(register)), None),
-            Gate::Difference(slots) => (Operation::Difference(slots.map(register)), Some(modulus)),
+            Gate::Difference(slots) => (Operation::Difference(slots.map(register)), modulus),
         };
         let target = self.register(target);
         self.plan.steps.push(Step { operation, addend, target });

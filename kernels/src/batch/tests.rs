@@ -81,11 +81,7 @@ fn every_kernel(program: &Program, bits: u32) -> Vec<(&'static str, Option<Box<d
     }
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     if let Some(v) = crate::isa::NativeQuads::detect().filter(|_| bits < 5000) {
-        kernels.push(("integer limbs", schoolbook::<_, 1, 0>(v, program)));
-        kernels.push((
-            "limbs in doubles",
-            schoolbook::<_, 2, 0>(crate::fused::Fused::new(v, 49), program),
-        ));
+        kernels.push(("digits", crate::truncated::truncated::<_, 2>(v, program)));
         kernels.push(("the transform", crate::ntt::transformed(v, program)));
     }
     kernels
@@ -109,12 +105,26 @@ fn case() -> impl Strategy<Value = (Integer, Vec<Integer>)> {
     })
 }
 
+fn power_case() -> impl Strategy<Value = (Integer, Vec<Integer>)> {
+    let primes = vec![3u32, 3, 5, 5, 7, 31, 1009, 65_537, 16_777_259, 4_294_967_291];
+    (prop::sample::select(primes), prop_oneof![1u32..330, 1u32..1200]).prop_flat_map(|(p, bits)| {
+        let modulus = Integer::from(p).pow(bits.div_ceil(p.ilog2() + 1));
+        let values = prop::collection::vec(stressing(modulus.significant_bits()), 6..60);
+        (Just(modulus), values)
+    })
+}
+
 proptest! {
     #![proptest_config(crate::testing::config(128))]
 
     #[test]
     fn back_ends_agree_with_gmp((modulus, values) in case(), n in 1u64..200) {
         prop_assert!(compare(&modulus, &values, n) > 2 * Backend::available().len());
+    }
+
+    #[test]
+    fn back_ends_agree_with_gmp_modulo_powers((modulus, values) in power_case(), n in 1u64..200) {
+        prop_assert!(compare(&modulus, &values, n) > Backend::available().len() + 1);
     }
 }
 
@@ -129,11 +139,10 @@ fn half_limbs(radix: u32, bits: u32) -> Integer {
 /// and so is every limb of some registers, which are inputs times R.
 #[test]
 fn full_limbs_do_not_overflow_a_column() {
-    let doubles = [(49, 3), (48, 6), (47, 13), (46, 28), (45, 56)];
     let balanced = [(30, 10), (29, 42), (28, 170)];
     let transforms = [(38, 32), (46, 32), (46, 96), (46, 256), (46, 512)];
-    let unsigned = [(29, 5), (29, 15), (52, 3), (52, 13), (52, 81), (52, 340), (59, 3), (59, 170)];
-    let kinds = [(&doubles[..], true), (&balanced, true), (&transforms, true), (&unsigned, false)];
+    let unsigned = [(52, 3), (52, 13), (52, 81), (52, 340), (59, 3), (59, 170)];
+    let kinds = [(&balanced[..], true), (&transforms, true), (&unsigned, false)];
     for (sizes, is_balanced) in kinds {
         for &(radix, limbs) in sizes.iter().filter(|size| size.1 < 50 || !is_emulated()) {
             // The first size leaves the least slack, the second allows long blocks, and the third needs more limbs.
@@ -154,15 +163,22 @@ fn full_limbs_do_not_overflow_a_column() {
     }
 }
 
-/// Modulo 2^b + 1, the residue of 2^(−k) is 2^b + 1 − 2^(b−k), so the rows of a table end in full limbs. The table
-/// would also take the value 1 out of Montgomery's form as M + 1, modulo 5^120.
+/// Each length of `truncated.rs` that is unrolled, both parities of the others, and its longest. Each B is a square
+/// that is as large as that length allows, and the last digit is whole or half.
 #[test]
-fn tables_do_not_overflow_a_column_or_the_modulus() {
-    let sizes = [(29, 3), (29, 5), (29, 10), (48, 6), (47, 11), (47, 13)];
-    let moduli = sizes.map(|(radix, limbs)| (Integer::from(1) << (radix * limbs - 5)) + 1u32);
-    for modulus in moduli.into_iter().chain([Integer::from(5).pow(120)]) {
-        let values = [-1, -2, -1, -3, 1, -1, 1, 1, -1, -1, 0, 2].map(Integer::from);
-        assert!(compare(&modulus, &values, 100) > 2 * Backend::available().len());
+fn full_digits_do_not_overflow_a_column() {
+    let lengths = (1..=9).chain([22, 47, 120, 320]);
+    for n in lengths.filter(|&n| n < 50 || !is_emulated()) {
+        let most = ((1u64 << 51) / (2 * u64::from(n) + 1) - 2).min(1 << 48);
+        let p = (most.isqrt() - 1) | 1;
+        for modulus in [2 * n, 2 * n - 1].map(|w| Integer::from(p).pow(w)) {
+            // All its digits are (B − 1)/2.
+            let half = Integer::from(&modulus >> 1);
+            let all_ones = (Integer::from(1) << (modulus.significant_bits() - 1)) - 1u32;
+            let mut values = vec![half.clone(); 9];
+            values.extend([-half, all_ones.clone(), all_ones, (-1).into(), 0.into(), 1.into()]);
+            assert!(compare(&modulus, &values, if n > 100 { 6 } else { 100 }) > 1);
+        }
     }
 }
 

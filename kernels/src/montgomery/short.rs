@@ -2,34 +2,10 @@
 //!
 //! A column gets the same products as in the long forms, so the same bounds hold.
 
-use std::hint::black_box;
-use std::ops::Range;
-
 use super::Montgomery;
 use crate::batch::{Operation, Register, State, Step, Tile};
 use crate::lanes::Limbs;
-
-/// No back end unrolls more limbs.
-const MAX_LIMBS: usize = 10;
-
-/// Calls `body` on 0, …, N − 1. A compiler would keep the outer loop of a product.
-#[inline(always)]
-fn unroll<const N: usize>(mut body: impl FnMut(usize)) {
-    const { assert!(N <= MAX_LIMBS) };
-    macro_rules! calls {
-        ($($i:literal)*) => {$(if const { $i < N } { body($i) })*};
-    }
-    calls!(0 1 2 3 4 5 6 7 8 9);
-}
-
-macro_rules! for_limbs {
-    ($i:ident, $body:expr) => {
-        unroll::<N>(
-            #[inline(always)]
-            |$i| $body,
-        )
-    };
-}
+use crate::unroll::unrolled;
 
 /// A number in each lane of a tile.
 type Number<V, const N: usize, const P: usize> = [Tile<V, P>; N];
@@ -38,9 +14,7 @@ type Number<V, const N: usize, const P: usize> = [Tile<V, P>; N];
 struct Wide<'a, V: Limbs, const N: usize, const P: usize> {
     v: V,
     modulus: &'a [V::Scalar; N],
-    /// The N² limbs of `table.rs`, if it is used.
-    rows: &'a [V::Limb],
-    addend: Option<&'a [V::Scalar; N]>,
+    addend: &'a [V::Scalar; N],
     /// −1/M modulo 2^r.
     inverse: V::Limb,
     /// The 2N columns, in two halves.
@@ -71,25 +45,20 @@ impl<V: Limbs, const N: usize, const P: usize> Wide<'_, V, N, P> {
         }
     }
 
-    /// Adds to these `columns` those of a·b, where `b` gives a limb.
+    /// Adds a·b, where `b` gives a limb.
     #[inline(always)]
-    fn add_product(
-        &mut self,
-        columns: Range<usize>,
-        a: &Number<V, N, P>,
-        b: impl Fn(usize) -> Tile<V, P>,
-    ) {
-        for_limbs!(j, {
+    fn add_product(&mut self, a: &Number<V, N, P>, b: impl Fn(usize) -> Tile<V, P>) {
+        unrolled!(j < N, {
             let limb = b(j);
-            for k in columns.start.max(j)..columns.end.min(j + N) {
-                self.add(k, a[k - j], limb);
+            for (i, &own) in a.iter().enumerate() {
+                self.add(i + j, own, limb);
             }
         });
     }
 
     #[inline(always)]
     fn map(&mut self, change: impl Fn(V::Sum) -> V::Sum) {
-        for_limbs!(i, {
+        unrolled!(i < N, {
             for p in 0..P {
                 (self.columns[0][i][p], self.columns[1][i][p]) =
                     (change(self.columns[0][i][p]), change(self.columns[1][i][p]));
@@ -106,108 +75,20 @@ impl<V: Limbs, const N: usize, const P: usize> Wide<'_, V, N, P> {
         limbs
     }
 
-    /// Limb j of a row of the table. The last is M.
-    #[inline(always)]
-    fn entry(&self, row: usize, j: usize) -> V::Limb {
-        if V::TABLE { self.rows[row * N + j] } else { self.v.broadcast(self.modulus[j]) }
-    }
-
-    /// Adds `factor` times these `limbs` of a row, from the column k on.
-    #[inline(always)]
-    fn add_row(&mut self, k: usize, factor: Tile<V, P>, row: usize, limbs: Range<usize>) {
-        for j in limbs {
-            self.add(k + j, factor, [self.entry(row, j); P]);
-        }
-    }
-
-    #[inline(always)]
-    fn add_addend(&mut self, addend: &[V::Scalar; N]) {
-        for_limbs!(i, self.add_limb(N + i, [self.v.broadcast(addend[i]); P]));
-    }
-
-    /// The plain reduction starts each column from its bias or its addend, which with IFMA costs nothing.
+    /// Starts each column from its bias or its addend, which with IFMA costs nothing.
     #[inline(always)]
     fn start(&mut self) {
-        if const { !V::TABLE } {
-            for_limbs!(i, self.add_limb(i, [self.v.bias(); P]));
-            let addend = self.addend.take();
-            self.add_addend(addend.unwrap_or(&[self.v.scalar(0); N]));
-        }
+        unrolled!(i < N, self.add_limb(i, [self.v.bias(); P]));
+        unrolled!(i < N, self.add_limb(N + i, [self.v.broadcast(self.addend[i]); P]));
     }
 
-    /// The limb of q that clears the column i. It is still to be multiplied by the limbs of M from the third on.
+    /// Adds a², where the columns are empty, and starts them.
     #[inline(always)]
-    fn quotient(&mut self, i: usize) -> Tile<V, P> {
-        let (m, mut q) = (self.entry(N - 1, 0), [self.inverse; P]);
-        for (p, q) in q.iter_mut().enumerate() {
-            let (v, sum, carry) = (self.v, self.at(i)[p], self.carries[p]);
-            (*q, self.carries[p]) = match V::TABLE {
-                true => v.quotient(sum, carry, self.inverse, m),
-                false => v.biased_quotient(sum, carry, self.inverse, m),
-            };
-        }
-        self.add_row(i, q, N - 1, 1..2);
-        q
-    }
-
-    /// Clears the low columns by Montgomery's q alone.
-    #[inline(always)]
-    fn reduce_plainly(&mut self) {
-        for_limbs!(i, {
-            let q = self.quotient(i);
-            self.add_row(i, q, N - 1, 2..N);
-        });
-    }
-
-    /// Clears the low columns. `product` adds the last product to a range of columns.
-    #[inline(always)]
-    fn reduce(&mut self, product: impl Fn(&mut Self, Range<usize>)) {
-        if const { V::TABLE } {
-            self.reduce_by_table(product)
-        } else {
-            product(self, 0..2 * N);
-            self.reduce_plainly()
-        }
-    }
-
-    /// This order keeps few columns alive, and gives the CPU work while a limb of q is on its way.
-    #[inline(always)]
-    fn reduce_by_table(&mut self, product: impl Fn(&mut Self, Range<usize>)) {
-        product(self, 0..N);
-        let mut digits = [[self.inverse; P]; N];
-        for_limbs!(i, {
-            if i + 2 < N {
-                digits[i] = self.digits(i)
-            }
-        });
-        for_limbs!(i, {
-            if i + 2 < N {
-                self.add_row(N - 2, digits[i], i, 0..N)
-            }
-        });
-        let q = self.quotient(N - 2);
-        product(self, N..N + 2);
-        self.add_row(N - 2, q, N - 1, 2..N);
-        let q = self.quotient(N - 1);
-        product(self, N + 2..2 * N);
-        self.add_row(N - 1, q, N - 1, 2..N);
-    }
-
-    #[inline(always)]
-    fn reduce_with_product(&mut self, a: &Number<V, N, P>, b: &Number<V, N, P>) {
-        self.reduce(
-            #[inline(always)]
-            |wide, columns| wide.add_product(columns, a, |j| b[j]),
-        )
-    }
-
-    /// The same for a², where the columns are empty.
-    #[inline(always)]
-    fn reduce_square(&mut self, a: &Number<V, N, P>) {
+    fn start_with_square(&mut self, a: &Number<V, N, P>) {
         let v = self.v;
         let doubles_limbs = v.doubled_limb(self.inverse).is_some();
         if !doubles_limbs {
-            for_limbs!(j, {
+            unrolled!(j < N, {
                 for i in j + 1..N {
                     self.add(i + j, a[i], a[j]);
                 }
@@ -218,30 +99,32 @@ impl<V: Limbs, const N: usize, const P: usize> Wide<'_, V, N, P> {
             );
         }
         self.start();
-        self.reduce(
-            #[inline(always)]
-            |wide, columns| {
-                for_limbs!(j, {
-                    let mut twice = a[j];
-                    for limb in &mut twice {
-                        *limb = v.doubled_limb(*limb).unwrap_or(*limb);
-                    }
-                    let end = if doubles_limbs { j + N } else { 2 * j + 1 };
-                    for k in columns.start.max(2 * j)..columns.end.min(end) {
-                        wide.add(k, a[k - j], if k == 2 * j { a[j] } else { twice });
-                    }
-                })
-            },
-        )
+        unrolled!(j < N, {
+            let mut twice = a[j];
+            for limb in &mut twice {
+                *limb = v.doubled_limb(*limb).unwrap_or(*limb);
+            }
+            for k in 2 * j..if doubles_limbs { j + N } else { 2 * j + 1 } {
+                self.add(k, a[k - j], if k == 2 * j { a[j] } else { twice });
+            }
+        })
     }
 
-    /// Writes the high columns.
+    /// Clears the low columns, and writes the high ones.
     #[inline(always)]
-    fn finish(mut self, out: &mut Number<V, N, P>) {
-        if let Some(addend) = self.addend {
-            self.add_addend(addend);
-        }
-        for_limbs!(i, out[i] = self.digits(N + i));
+    fn reduce(mut self, out: &mut Number<V, N, P>) {
+        let v = self.v;
+        unrolled!(i < N, {
+            let (m, mut q) = (v.broadcast(self.modulus[0]), [self.inverse; P]);
+            for (p, q) in q.iter_mut().enumerate() {
+                (*q, self.carries[p]) =
+                    v.biased_quotient(self.at(i)[p], self.carries[p], self.inverse, m);
+            }
+            for j in 1..N {
+                self.add(i + j, q, [v.broadcast(self.modulus[j]); P]);
+            }
+        });
+        unrolled!(i < N, out[i] = self.digits(N + i));
     }
 }
 
@@ -257,47 +140,44 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         let (v, out) = (self.v, out.as_chunks_mut::<N>().0);
         let (modulus, inverse) = (&self.limbs.as_chunks().0[0], v.broadcast(self.inverse));
         let constant = |index: usize| &constants[index * N..][..N].as_chunks().0[0];
-        let (addend, tiles) = (step.addend.map(constant), out.len());
+        let zero = [v.scalar(0); N];
+        let (addend, tiles) = (step.addend.map_or(&zero, constant), out.len());
         let at = |register: usize| registers[register][..N * tiles].as_chunks::<N>().0;
         let is_difference = matches!(step.operation, Operation::Difference(_));
         macro_rules! for_tiles {
             ($of_opposites:expr, |$wide:ident, $tile:ident| $work:expr) => {
                 for ($tile, out) in out.iter_mut().enumerate() {
-                    // Or else the compiler copies the table to the stack, for each step.
-                    let rows = if V::TABLE { &black_box(&self.rows)[..N * N] } else { &[] };
                     let (columns, carries) =
                         ([[[v.empty(); P]; N]; 2], [v.first_carry($of_opposites); P]);
-                    let mut $wide = Wide { v, modulus, rows, addend, inverse, columns, carries };
+                    let mut $wide = Wide { v, modulus, addend, inverse, columns, carries };
                     $work;
-                    $wide.finish(out);
+                    $wide.reduce(out);
                 }
             };
         }
         match step.operation {
             Operation::Product([a, b]) if a == b => {
                 let a = at(a);
-                for_tiles!(false, |wide, tile| wide.reduce_square(&a[tile]))
+                for_tiles!(false, |wide, tile| wide.start_with_square(&a[tile]))
             }
-            Operation::Product([a, b]) => {
+            Operation::Product([a, b]) | Operation::Enter([a, b]) => {
                 let (a, b) = (at(a), at(b));
                 for_tiles!(false, |wide, tile| {
                     wide.start();
-                    wide.reduce_with_product(&a[tile], &b[tile])
+                    wide.add_product(&a[tile], |j| b[tile][j])
                 })
             }
-            // A table could leave a little more than M.
             Operation::Exit([a, _]) => {
                 let a = at(a);
                 for_tiles!(false, |wide, tile| {
                     wide.start();
-                    for_limbs!(i, wide.add_limb(i, a[tile][i]));
-                    wide.reduce_plainly()
+                    unrolled!(i < N, wide.add_limb(i, a[tile][i]))
                 })
             }
             Operation::Sum([a, b, c, d]) | Operation::Difference([a, b, c, d]) => {
                 let (a, b, c, d) = (at(a), at(b), at(c), at(d));
                 for_tiles!(is_difference, |wide, tile| {
-                    wide.add_product(0..2 * N, &c[tile], |j| d[tile][j]);
+                    wide.add_product(&c[tile], |j| d[tile][j]);
                     if is_difference {
                         wide.map(
                             #[inline(always)]
@@ -305,7 +185,7 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
                         );
                     }
                     wide.start();
-                    wide.reduce_with_product(&a[tile], &b[tile])
+                    wide.add_product(&a[tile], |j| b[tile][j])
                 })
             }
             Operation::Block([a, b], ref terms) => {
@@ -316,13 +196,12 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
                         let (power, coefficient) =
                             (&registers[power][tile * N..][..N], constant(index));
                         wide.add_product(
-                            0..2 * N,
                             &power.as_chunks().0[0],
                             #[inline(always)]
                             |j| [v.broadcast(coefficient[j]); P],
                         );
                     }
-                    wide.reduce_with_product(&a[tile], &b[tile])
+                    wide.add_product(&a[tile], |j| b[tile][j])
                 })
             }
         }

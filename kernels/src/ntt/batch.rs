@@ -17,7 +17,7 @@
 use super::field::{Field, Quad, places, shortest_length, twiddles};
 use super::garner::{RADIXES, Total, Weights, mixed_radix};
 use crate::batch::{
-    Arithmetic, Constants, Kernel, Operation, Register, SLACK, State, Step, Tile, untiled,
+    Arithmetic, Constants, Kernel, Operation, Register, SLACK, State, Step, Tile, tiled,
 };
 use crate::fused::Fused;
 use crate::lanes::{FusedDoubles, InstructionSet, Limbs, MAX_WIDTH};
@@ -77,7 +77,7 @@ pub(crate) fn transformed<V: FusedDoubles>(v: V, program: &Program) -> Option<Bo
     let inverse = words::negated_inverse(&program.modulus, (2 * radix * half).div_ceil(64));
     arithmetic.inverse = arithmetic.shared_spectrum(&inverse, 2 * half);
     arithmetic.modulus = arithmetic.shared_spectrum(&program.modulus, half);
-    Some(untiled(arithmetic, room, program))
+    Some(tiled::<_, 1>(arithmetic, room, program))
 }
 
 impl<V: FusedDoubles> Transformed<V> {
@@ -213,9 +213,10 @@ impl<V: FusedDoubles> Transformed<V> {
             );
         };
         match *operation {
-            Operation::Product([a, b]) | Operation::Exit([a, b]) | Operation::Block([a, b], _) => {
-                add(a, b, 1.0)
-            }
+            Operation::Product([a, b])
+            | Operation::Enter([a, b])
+            | Operation::Exit([a, b])
+            | Operation::Block([a, b], _) => add(a, b, 1.0),
             Operation::Sum([a, b, c, d]) | Operation::Difference([a, b, c, d]) => {
                 add(a, b, 1.0);
                 add(c, d, if matches!(operation, Operation::Sum(_)) { 1.0 } else { -1.0 });
@@ -286,8 +287,6 @@ impl<V: FusedDoubles> Transformed<V> {
 }
 
 impl<V: FusedDoubles> Arithmetic for Transformed<V> {
-    /// A product of two spectra is one short pass, and a reduction has five transforms.
-    const REDUCTION_COST: f64 = 30.0;
     const REGISTER_BYTES: usize = 0;
     type Limbs = Fused<V>;
     type Memory = Memory<V>;
@@ -295,6 +294,11 @@ impl<V: FusedDoubles> Arithmetic for Transformed<V> {
 
     fn limbs(&self) -> (Fused<V>, usize) {
         (self.limbs, 2 * self.half)
+    }
+
+    /// A product of two spectra is one short pass, and a reduction has five transforms.
+    fn reduction_cost(&self) -> f64 {
+        30.0
     }
 
     fn coefficients<const P: usize>(&self, constants: &[Tile<Fused<V>, P>]) -> Vec<Vec<f64>> {
