@@ -26,10 +26,7 @@ use crate::unroll::unrolled;
 use crate::words;
 use base::Base;
 
-/// Up to so many digits are unrolled. More gain nothing on AMD Zen 3.
-const UNROLLED: usize = 6;
-
-/// With more digits than this the transform is the faster, on the same CPU.
+/// With more digits than this the transform is the faster, on AMD Zen 3.
 const MOST_DIGITS: usize = 360;
 
 /// K neighbouring columns, for a tile of P vectors.
@@ -59,7 +56,8 @@ impl Table {
     }
 }
 
-struct Truncated<V: FusedDoubles> {
+/// Up to U digits are unrolled.
+struct Truncated<V: FusedDoubles, const U: usize> {
     v: Fused<V>,
     base: Base,
     /// B, 1/B, [`ROUNDER`] and the C of `fused.rs`. As whole vectors, instructions can read them from memory.
@@ -69,22 +67,23 @@ struct Truncated<V: FusedDoubles> {
     is_unrolled: bool,
 }
 
-/// The kernel on tiles of P vectors. `None` unless the modulus is a power with few enough digits.
-pub(crate) fn truncated<V: FusedDoubles, const P: usize>(
+/// The kernel on tiles of P vectors, which unrolls up to U ≤ 6 digits.
+/// `None` unless the modulus is a power with few enough digits.
+pub(crate) fn truncated<V: FusedDoubles, const P: usize, const U: usize>(
     v: V,
     program: &Program,
 ) -> Option<Box<dyn Kernel>> {
     let base = Base::new(&program.modulus).filter(|base| base.length <= MOST_DIGITS)?;
-    let arithmetic = Truncated::new(v, base, words::bit_length(&program.modulus));
+    let arithmetic = Truncated::<V, U>::new(v, base, words::bit_length(&program.modulus));
     Some(tiled::<_, P>(arithmetic, base.products(), program))
 }
 
-impl<V: FusedDoubles> Truncated<V> {
+impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
     /// For a modulus of so many `bits`.
     fn new(v: V, base: Base, bits: usize) -> Self {
         let (n, radix, value) = (base.length, base.radix(bits), base.value as f64);
         let tables = [Table::new(1 << radix, base.value, n), Table::new(base.value, 1 << radix, n)];
-        let is_unrolled = n <= UNROLLED && tables.iter().all(Table::is_triangular);
+        let is_unrolled = n <= U && tables.iter().all(Table::is_triangular);
         let limbs = Fused::new(v, radix);
         let scales = [v.splat(value), v.splat(value.recip()), v.splat(ROUNDER), limbs.empty()[0]];
         Truncated { v: limbs, base, scales, tables, is_unrolled }
@@ -138,9 +137,9 @@ impl<V: FusedDoubles> Truncated<V> {
     }
 }
 
-impl<V: FusedDoubles> Arithmetic for Truncated<V> {
+impl<V: FusedDoubles, const U: usize> Arithmetic for Truncated<V, U> {
     const FORM: Form = Form::Digits;
-    const REGISTER_BYTES: usize = 32 << 10;
+    const REGISTER_BYTES: usize = 24 << 10;
     type Limbs = Fused<V>;
     /// For the digits that leave.
     type Memory = Vec<V::Vector>;
@@ -179,7 +178,7 @@ impl<V: FusedDoubles> Arithmetic for Truncated<V> {
         macro_rules! lengths {
             ($($n:literal)*) => {$(
                 // With no optimisation, an unrolled product takes megabytes of stack.
-                if const { !cfg!(unoptimised) } {
+                if const { $n <= U && !cfg!(unoptimised) } {
                     if self.is_unrolled && self.base.length == $n {
                         return run!(Self::apply_short::<$n, P>);
                     }

@@ -81,7 +81,7 @@ fn every_kernel(program: &Program, bits: u32) -> Vec<(&'static str, Option<Box<d
     }
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     if let Some(v) = crate::isa::NativeQuads::detect().filter(|_| bits < 5000) {
-        kernels.push(("digits", crate::truncated::truncated::<_, 2>(v, program)));
+        kernels.push(("digits", crate::truncated::truncated::<_, 2, 0>(v, program)));
         kernels.push(("the transform", crate::ntt::transformed(v, program)));
     }
     kernels

@@ -34,13 +34,13 @@ impl Target for Avx2 {
     }
 
     fn kernel(self, program: &Program, bits: usize, items: usize) -> Option<Box<dyn Kernel>> {
-        match (bits, items) {
+        let first_choice = match (bits, items) {
             (..=300, 1) => Portable.kernel(program, bits, items),
-            (..=Self::SCHOOLBOOK_BITS, _) => {
-                truncated::<_, 2>(self, program).or_else(|| transformed(self, program))
-            }
-            _ => transformed(self, program),
-        }
+            (..=280, _) => truncated::<_, 3, 6>(self, program),
+            (..=Self::SCHOOLBOOK_BITS, _) => truncated::<_, 2, 0>(self, program),
+            _ => None,
+        };
+        first_choice.or_else(|| transformed(self, program))
     }
 }
 

@@ -151,7 +151,7 @@ fn add_combination<V: Limbs, const P: usize, const K: usize>(
     add_rows(v, sums, &a[first..], table[first * n + k..].chunks(n));
 }
 
-impl<V: FusedDoubles> Truncated<V> {
+impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
     /// One step on every tile.
     #[inline(always)]
     pub(super) fn apply_long<const P: usize>(

@@ -86,7 +86,7 @@ impl<V: FusedDoubles, const P: usize> Column<V, P> {
     }
 }
 
-impl<V: FusedDoubles> Truncated<V> {
+impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
     /// One step on every tile, for n = N.
     #[inline(always)]
     pub(super) fn apply_short<const N: usize, const P: usize>(

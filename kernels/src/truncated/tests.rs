@@ -50,7 +50,7 @@ fn the_fullest_columns_are_carried_exactly() {
     for (p, w) in [(5u32, 20), (5, 220), (3, 90), (16_777_213, 2), (16_777_213, 6), (7, 1000)] {
         let modulus = Integer::from(p).pow(w);
         let base = base_of(&modulus).unwrap();
-        let arithmetic = Truncated::new(v, base, modulus.significant_bits() as usize);
+        let arithmetic = Truncated::<_, 0>::new(v, base, modulus.significant_bits() as usize);
         let (b, limbs, mut lanes) = (i128::from(base.value), arithmetic.v, [0.0; 4]);
         let (mut carry, mut exact_carry) = (v.splat(0.0), [0; 4]);
         for column in 0..200 {
