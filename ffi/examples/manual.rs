@@ -20,10 +20,10 @@ fn main() -> io::Result<()> {
         let path = PathBuf::from(&share).join(name);
         fs::create_dir_all(&path).map(|()| path)
     };
-    clap_mangen::generate_to(arguments::grammar(), folder("man/man1")?)?;
+    clap_mangen::generate_to(arguments::grammar(None), folder("man/man1")?)?;
     for (shell, place, name) in COMPLETIONS {
         let mut script = Vec::new();
-        clap_complete::generate(shell, &mut arguments::grammar(), "shadowline", &mut script);
+        clap_complete::generate(shell, &mut arguments::grammar(None), "shadowline", &mut script);
         fs::write(folder(place)?.join(name), script)?;
     }
     Ok(())

@@ -92,19 +92,27 @@ fn argument(parameter: &Parameter) -> Arg {
     }
 }
 
-pub fn grammar() -> clap::Command {
-    // Only the command that was typed gets its arguments, since a short run notices the others.
+/// That for a command line whose `first` word is this. A short run notices the commands that were not typed, so where
+/// it names one the others are left out, and otherwise they get their arguments only if they are needed.
+pub fn grammar(first: Option<OsString>) -> clap::Command {
     let with_arguments = |own: clap::Command| {
         let command = COMMANDS.iter().find(|command| command.name == own.get_name());
         own.args(command.into_iter().flat_map(offered).map(argument))
     };
-    let commands = COMMANDS.iter().filter_map(|command| {
+    let subcommand = |command: &Command| {
         Some(clap::Command::new(command.name).about(command.about?).defer(with_arguments))
-    });
-    let bench = BenchArguments::augment_args(clap::Command::new("bench")).about(
-        "Time and check each kernel and a batch of slopes, on each back end of this machine",
-    );
-    let program = clap::Command::new("shadowline").subcommands(commands).subcommand(bench);
+    };
+    let bench = || {
+        BenchArguments::augment_args(clap::Command::new("bench")).about(
+            "Time and check each kernel and a batch of slopes, on each back end of this machine",
+        )
+    };
+    let typed = first.and_then(|first| COMMANDS.iter().find(|command| first == command.name));
+    let program = clap::Command::new("shadowline");
+    let program = match typed.and_then(subcommand) {
+        Some(typed) => program.subcommand(typed).disable_help_subcommand(true),
+        None => program.subcommands(COMMANDS.iter().filter_map(subcommand)).subcommand(bench()),
+    };
     Arguments::augment_args(program)
         .about("p-adic heights and shadow lines of elliptic curves over Q")
         .version(env!("CARGO_PKG_VERSION"))

@@ -2,6 +2,7 @@
 
 #![deny(unsafe_code)]
 
+mod arena;
 mod arguments;
 mod bench;
 mod console;
@@ -21,6 +22,12 @@ use shadowline::{Backend, Engine};
 use arguments::{Arguments, BenchArguments};
 use console::Streams;
 use failure::{Failure, Outcome};
+
+// A short run notices the loading of GCC's unwinder as one more shared library.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
+unsafe extern "C" {}
 
 fn read<T: FromArgMatches>(matches: &ArgMatches) -> T {
     T::from_arg_matches(matches).unwrap_or_else(|error| error.exit())
@@ -69,7 +76,7 @@ fn complain(message: impl std::fmt::Display) {
 fn main() -> ExitCode {
     memory::install();
     commands::spell_settings(arguments::flag);
-    let matches = arguments::grammar().get_matches();
+    let matches = arguments::grammar(std::env::args_os().nth(1)).get_matches();
     panic::set_hook(Box::new(|fault| {
         let place = fault.location().map(ToString::to_string).unwrap_or_default();
         complain(format_args!(

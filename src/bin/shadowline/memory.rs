@@ -12,19 +12,15 @@ use std::ptr::null_mut;
 
 use gmp_mpfr_sys::gmp;
 
+use crate::arena;
+
 /// Every shorter request gets a block of this many bytes.
-const SHORT: usize = 72;
+const SHORT: usize = 64;
 
 /// The most blocks that a thread keeps.
 const KEPT: usize = 1 << 14;
 
-unsafe extern "C" {
-    fn malloc(size: usize) -> *mut c_void;
-    fn realloc(block: *mut c_void, size: usize) -> *mut c_void;
-    fn free(block: *mut c_void);
-}
-
-/// Short blocks from `malloc`. Each starts with the address of the next.
+/// Short blocks. Each starts with the address of the next.
 struct Spare {
     first: Cell<*mut c_void>,
     count: Cell<usize>,
@@ -45,19 +41,21 @@ impl Spare {
 impl Drop for Spare {
     fn drop(&mut self) {
         while let Some(block) = self.take() {
-            // SAFETY: it came from `malloc`, and has just left the list.
-            unsafe { free(block) }
+            // SAFETY: it came from `allocate`, and has just left the list.
+            unsafe { ALLOCATOR.dealloc(block.cast(), layout(SHORT)) }
         }
     }
 }
 
 /// Neither GMP nor Rust can carry on without the block.
+#[cold]
+fn out_of_memory() -> ! {
+    crate::complain("out of memory");
+    std::process::exit(1);
+}
+
 fn obtained<T>(block: *mut T) -> *mut T {
-    if block.is_null() {
-        crate::complain("out of memory");
-        std::process::exit(1);
-    }
-    block
+    if block.is_null() { out_of_memory() } else { block }
 }
 
 struct Checked;
@@ -65,34 +63,60 @@ struct Checked;
 #[global_allocator]
 static ALLOCATOR: Checked = Checked;
 
-// SAFETY: each call goes to `System` as it came.
+// SAFETY: each block comes from the arena or from `System`, with its layout, and goes back to the same.
 unsafe impl GlobalAlloc for Checked {
+    #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        obtained(unsafe { System.alloc(layout) })
+        arena::take(layout).unwrap_or_else(|| obtained(unsafe { System.alloc(layout) }))
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        obtained(unsafe { System.alloc_zeroed(layout) })
+        let zeroed =
+            arena::take(layout).inspect(|block| unsafe { block.write_bytes(0, layout.size()) });
+        zeroed.unwrap_or_else(|| obtained(unsafe { System.alloc_zeroed(layout) }))
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        obtained(unsafe { System.realloc(block, layout, size) })
+        if !arena::holds(block) {
+            return obtained(unsafe { System.realloc(block, layout, size) });
+        }
+        if arena::is_same_size(layout.size(), size) {
+            return block;
+        }
+        unsafe {
+            let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+            moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+            arena::give_back(block, layout.size());
+            moved
+        }
     }
 
+    #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        match arena::holds(block) {
+            true => unsafe { arena::give_back(block, layout.size()) },
+            false => unsafe { System.dealloc(block, layout) },
+        }
     }
+}
+
+/// That of GMP's block for so many bytes.
+fn layout(size: usize) -> Layout {
+    Layout::from_size_align(size.max(SHORT), 16).unwrap_or_else(|_| out_of_memory())
 }
 
 extern "C" fn allocate(size: usize) -> *mut c_void {
     let spare = if size <= SHORT { SPARE.try_with(Spare::take).ok().flatten() } else { None };
-    // SAFETY: any size may be asked for.
-    spare.unwrap_or_else(|| obtained(unsafe { malloc(size.max(SHORT)) }))
+    // SAFETY: the layout is not empty.
+    spare.unwrap_or_else(|| unsafe { ALLOCATOR.alloc(layout(size)) }.cast())
 }
 
-unsafe extern "C" fn resize(block: *mut c_void, _: usize, size: usize) -> *mut c_void {
-    // SAFETY: GMP passes a block from these functions, and none is shorter than `SHORT`.
-    if size <= SHORT { block } else { obtained(unsafe { realloc(block, size) }) }
+unsafe extern "C" fn resize(block: *mut c_void, old: usize, size: usize) -> *mut c_void {
+    if old.max(size) <= SHORT {
+        return block;
+    }
+    // SAFETY: GMP passes a block from these functions, with the size that it asked for.
+    unsafe { ALLOCATOR.realloc(block.cast(), layout(old), layout(size).size()) }.cast()
 }
 
 unsafe extern "C" fn release(block: *mut c_void, size: usize) {
@@ -105,14 +129,17 @@ unsafe extern "C" fn release(block: *mut c_void, size: usize) {
     };
     if size > SHORT || SPARE.try_with(keep).ok().flatten().is_none() {
         // SAFETY: the same.
-        unsafe { free(block) }
+        unsafe { ALLOCATOR.dealloc(block.cast(), layout(size)) }
     }
 }
 
 /// Must come first in `main`: a block that GMP made earlier could be shorter than `SHORT`.
 pub fn install() {
     // SAFETY: no number exists yet, and there is no other thread.
-    unsafe { gmp::set_memory_functions(Some(allocate), Some(resize), Some(release)) }
+    unsafe {
+        arena::open();
+        gmp::set_memory_functions(Some(allocate), Some(resize), Some(release))
+    }
 }
 
 /// Makes each long block go back to the system when it is freed. Otherwise glibc takes later ones from
