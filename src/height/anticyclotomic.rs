@@ -13,6 +13,9 @@
 //!
 //! `docs/derivation.md` derives this from the paper's formula. Where p is inert, each term is a
 //! multiple of √D, and the height is its coefficient.
+//!
+//! Where p splits, a term −log ψ(γ^c/γ) needs no logarithm of its own. The kernel gives s − log(Z)/2 at x = X/Z, so
+//! it is enough to scale the two pairs (X, Z) until the quotient of their Z is ψ(γ^c/γ)².
 
 use rug::Rational;
 
@@ -22,7 +25,9 @@ use crate::curve::{BadPrime, Model, Point};
 use crate::engine::Engine;
 use crate::error::{Result, ensure};
 use crate::padic::{Degree, Padic, Weight, WeightedSums, to_precision};
-use crate::quadratic::{Embeddings, IdealLogs, Images, Place, QuadraticField, QuadraticNumber};
+use crate::quadratic::{
+    Embeddings, Generator, IdealLogs, Images, Place, QuadraticField, QuadraticNumber, Terms,
+};
 
 /// The part of a height that is exact arithmetic in K. It serves every p and every precision.
 pub(crate) struct ExactPart {
@@ -50,7 +55,10 @@ impl ExactPart {
         // gcd(N(u + vθ), w), and at the conjugate of each of its places x has a pole as deep as w. Poles of x have
         // even order, so 𝔤 is a square. Then λ(δ)/2 = −λ(√𝔤), and √𝔤 is the ideal of norm a that holds u + vθ.
         let (mut ideals, d) = (IdealLogs::default(), field.discriminant());
-        let norm = field.norm(&u.remainder(&rest), &v.remainder(&rest)).gcd(&rest);
+        let norm = match rest.is_one() {
+            true => Whole::ONE,
+            false => field.norm(&u.remainder(&rest), &v.remainder(&rest)).gcd(&rest),
+        };
         let a = &norm.exact_sqrt().expect("the ideal is a square") * known;
         if !a.is_one() {
             let b = field.ideal_through(&u, &v, &a);
@@ -81,6 +89,14 @@ impl ExactPart {
             }
         }
         ExactPart { field, x, ideals }
+    }
+
+    /// The γ that scales its pairs, and the terms that need a logarithm.
+    fn terms(&self, degree: Degree) -> (Option<&Generator>, Terms<'_>) {
+        match degree {
+            Degree::One => self.ideals.split_opposite(),
+            Degree::Two => (None, self.ideals.terms()),
+        }
     }
 }
 
@@ -122,13 +138,14 @@ impl Heights {
         let ring = &kernel.logs.ring;
         let groups: Vec<_> = points.chunk_by(|first, second| first.field == second.field).collect();
         let fields: Vec<_> = groups.iter().map(|group| group[0].field).collect();
-        let counts = points.iter().map(|point| point.ideals.len());
+        let counts = points.iter().map(|point| point.terms(degree).1.len());
         let mut abscissae = Images::of_abscissae(ring, points.len());
         let mut ratios = Images::of_ratios(ring, counts.clone().sum());
         for (group, psi) in groups.into_iter().zip(Embeddings::new(&fields, ring, engine)?.iter()) {
             for point in group {
-                abscissae.push_abscissa(psi, &point.x);
-                point.ideals.write_ratios(psi, &mut ratios);
+                let (gamma, terms) = point.terms(degree);
+                abscissae.push_abscissa(psi, &point.x, gamma);
+                terms.write_ratios(psi, &mut ratios);
             }
         }
         let values = kernel.run(&abscissae.items(engine)?, engine)?;
@@ -145,7 +162,7 @@ impl Heights {
             for (&factor, value) in factors.iter().zip(&mut values) {
                 sums.add(value, factor, divisor.clone());
             }
-            point.ideals.read_logs(&mut logs, &mut sums);
+            point.terms(degree).1.read_logs(&mut logs, &mut sums);
             sums.close();
         }
         sums.finish(1 + kernel.logs.shift, engine)

@@ -163,7 +163,7 @@ impl Heights {
         let (fields, ring) = ([field], &Residues::new(p, 1));
         let mut images = Images::of_abscissae(ring, 1);
         let embeddings = Embeddings::new(&fields, ring, engine)?;
-        embeddings.iter().for_each(|psi| images.push_abscissa(psi, &point.x));
+        embeddings.iter().for_each(|psi| images.push_abscissa(psi, &point.x, None));
         let (pairs, reduced) = (images.items(engine)?, ReducedCurve::new(self.curve.minimal(), p));
         let orders = pairs.words().as_chunks().0.iter().map(|&[x, z]| {
             if z == 0 {

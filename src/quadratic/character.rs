@@ -40,23 +40,39 @@ impl IdealLogs {
         self.add(weight, [&(&ideal.a).into(), &(&ideal.b).into()], ideal.field(), h);
     }
 
+    pub fn terms(&self) -> Terms<'_> {
+        Terms(&self.terms)
+    }
+
+    /// The γ of the first term if its weight is −1, and the other terms.
+    pub fn split_opposite(&self) -> (Option<&Generator>, Terms<'_>) {
+        match &self.terms[..] {
+            [(Weight { numerator: -1, denominator: 1 }, gamma), others @ ..] => {
+                (Some(gamma), Terms(others))
+            }
+            all => (None, Terms(all)),
+        }
+    }
+}
+
+/// Some terms of an [`IdealLogs`].
+#[derive(Clone, Copy)]
+pub(crate) struct Terms<'a>(&'a [(Weight, Generator)]);
+
+impl Terms<'_> {
     /// The number of logarithms.
-    pub fn len(&self) -> usize {
-        self.terms.len()
+    pub fn len(self) -> usize {
+        self.0.len()
     }
 
     /// Appends the items to give to [`RatioLogs`].
-    pub fn write_ratios(&self, psi: Embedding, ratios: &mut Images) {
-        self.terms.iter().for_each(|(_, gamma)| ratios.push_ratio(psi, gamma));
+    pub fn write_ratios(self, psi: Embedding, ratios: &mut Images) {
+        self.0.iter().for_each(|(_, gamma)| ratios.push_ratio(psi, gamma));
     }
 
     /// Takes the logarithms of those items from `logs`, and adds them with their weights.
-    pub fn read_logs<'a>(
-        &self,
-        logs: impl Iterator<Item = &'a [u64]>,
-        sums: &mut WeightedSums<'a>,
-    ) {
-        for ((weight, _), log) in self.terms.iter().zip(logs) {
+    pub fn read_logs<'a>(self, logs: impl Iterator<Item = &'a [u64]>, sums: &mut WeightedSums<'a>) {
+        for ((weight, _), log) in self.0.iter().zip(logs) {
             sums.add(log, weight.numerator, weight.denominator.into());
         }
     }
@@ -84,7 +100,7 @@ impl AnticyclotomicCharacter {
         QuadraticNumber::common_field([self.field, ideal.field()].map(|field| Some(field.into())))?;
         let mut logs = IdealLogs::default();
         logs.add_ideal(Weight::ONE, ideal, self.class_number);
-        self.evaluate(&logs, &Rational::from(1), precision, engine)
+        self.evaluate(logs.terms(), &Rational::from(1), precision, engine)
     }
 
     /// ρ of the idele with these non-zero components, and 1 elsewhere. Components at one place
@@ -118,13 +134,13 @@ impl AnticyclotomicCharacter {
                 logs.push(Weight::new(-1, 2), Generator { x: x.into(), y: v.into() });
             }
         }
-        self.evaluate(&logs, &norms, precision, engine)
+        self.evaluate(logs.terms(), &norms, precision, engine)
     }
 
     /// (`logs` + log(`norms`)/2)/p
     fn evaluate(
         &self,
-        logs: &IdealLogs,
+        logs: Terms,
         norms: &Rational,
         precision: u32,
         engine: &Engine,

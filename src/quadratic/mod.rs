@@ -13,10 +13,11 @@ mod real;
 mod scalar;
 
 pub use character::AnticyclotomicCharacter;
-pub(crate) use character::IdealLogs;
+pub(crate) use character::{IdealLogs, Terms};
 pub(crate) use embedding::{Embedding, Embeddings, Images};
 pub use field::QuadraticField;
 pub(crate) use field::is_fundamental;
+pub(crate) use generator::Generator;
 pub use ideal::Ideal;
 pub use number::QuadraticNumber;
 pub use place::Place;
