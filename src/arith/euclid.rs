@@ -53,6 +53,9 @@ impl Pair {
 ///
 /// Lehmer's method: the quotients of the leading words are those of the whole numbers for a while.
 pub(crate) fn partial_euclid(m: &Whole, x: &Whole, bound: &Whole) -> [Remainder; 2] {
+    if let (&Whole::Short(m), &Whole::Short(x), &Whole::Short(bound)) = (m, x, bound) {
+        return short_euclid([m, x], bound);
+    }
     let room = m.with_words(<[u64]>::len) + 1;
     let (mut r, mut t) = (Pair::new([m, x], room), Pair::new([&Whole::ZERO, &Whole::ONE], room));
     // After an odd number of steps the two numbers of each pair have changed places. So the first cofactor is
@@ -93,8 +96,30 @@ pub(crate) fn partial_euclid(m: &Whole, x: &Whole, bound: &Whole) -> [Remainder;
     [1 - last, last].map(|i| Remainder { r: r.number(i), t: t.number(i) * (2 * i as i64 - 1) })
 }
 
+/// The same in 128 bits. No remainder or cofactor is above m in size, so products may wrap.
+fn short_euclid(mut r: [i128; 2], bound: i128) -> [Remainder; 2] {
+    let mut t = [0, 1];
+    while r[1] > bound {
+        let shift = r[0].ilog2().saturating_sub(61);
+        let leading = |n: i128| (n >> shift) as u64;
+        let (steps, matrix) = word_steps(r.map(leading), leading(bound), shift == 0);
+        let [[a, b], [c, d]] = match steps {
+            0 => [[1, r[0] / r[1]], [0, 1]],
+            _ => matrix.map(|row| row.map(i128::from)),
+        };
+        for pair in [&mut r, &mut t] {
+            let [x, y] = *pair;
+            let first = a.wrapping_mul(x).wrapping_sub(b.wrapping_mul(y));
+            let second = d.wrapping_mul(y).wrapping_sub(c.wrapping_mul(x));
+            *pair = if steps.max(1) % 2 == 1 { [second, first] } else { [first, second] };
+        }
+    }
+    [0, 1].map(|i| Remainder { r: Whole::Short(r[i]), t: Whole::Short(t[i]) })
+}
+
 /// The steps that are certain from the leading words x ≥ y, each dividing by a remainder above the bound. Each step
 /// replaces the greater number. With [[a, b], [c, d]] they make a·x − b·y and d·y − c·x.
+#[inline(always)]
 fn word_steps([mut x, mut y]: [u64; 2], floor: u64, exact: bool) -> (usize, [[u64; 2]; 2]) {
     let (mut steps, [mut first, mut second]) = (0, [[1, 0], [0, 1]]);
     // A remainder is off by less than its larger cofactor, which is the second.
@@ -120,10 +145,13 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(config(2000))]
+        #![proptest_config(config(6000))]
 
         #[test]
-        fn agrees_with_single_steps(m in integer(8), x in integer(8), bound in integer(5)) {
+        fn agrees_with_single_steps(
+            (m, bound) in prop_oneof![(integer(8), integer(5)), (integer(2), integer(1)), (integer(2), Just(Integer::new()))],
+            x in integer(8),
+        ) {
             let m = m + &bound + 1u32;
             let x = x % &m;
             let (mut previous, mut current) = ([m.clone(), 0.into()], [x.clone(), 1.into()]);

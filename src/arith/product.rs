@@ -289,7 +289,17 @@ impl FixedFactor<'_> {
 }
 
 /// n modulo m, in 0..m, for 0 < m < 2^63. GMP's own is several times slower where it is built for any CPU.
+#[inline]
 pub(crate) fn word_remainder(n: &Integer, m: u64) -> u64 {
+    let rest = match words(n) {
+        0 => 0,
+        1 => with_words(n, |words| words[0] % m),
+        _ => return long_remainder(n, m),
+    };
+    if n.is_negative() && rest > 0 { m - rest } else { rest }
+}
+
+fn long_remainder(n: &Integer, m: u64) -> u64 {
     if words(n) <= 4 {
         let rest = with_words(n, |words| words_remainder(words, m));
         return if n.is_negative() && rest > 0 { m - rest } else { rest };

@@ -10,13 +10,27 @@ use super::{
 };
 
 /// An integer. It is `Short` exactly when it is below 2^127 in size.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Whole {
     Short(i128),
     Long(Integer),
 }
 
 use Whole::{Long, Short};
+
+impl Clone for Whole {
+    #[inline(always)]
+    fn clone(&self) -> Whole {
+        #[inline(never)]
+        fn long(n: &Integer) -> Whole {
+            Long(n.clone())
+        }
+        match self {
+            Short(n) => Short(*n),
+            Long(n) => long(n),
+        }
+    }
+}
 
 /// The number with these `words`, the lowest first, if it is below 2^127.
 #[inline]
@@ -112,7 +126,7 @@ impl Whole {
     }
 
     /// The number, if it is below 2^63 in size.
-    #[inline]
+    #[inline(always)]
     pub fn word(&self) -> Option<i64> {
         let Short(n) = *self else { return None };
         i64::try_from(n).ok().filter(|&n| n != i64::MIN)
@@ -121,6 +135,10 @@ impl Whole {
     /// In 0..m, for 0 < m < 2^63.
     #[inline]
     pub fn modulo_word(&self, m: u64) -> u64 {
+        if let Some(n) = self.word() {
+            let rest = n % m as i64;
+            return (rest + (m as i64 & rest >> 63)) as u64;
+        }
         match self {
             Short(n) => match self.with_words(|words| words_remainder(words, m)) {
                 rest @ 1.. if *n < 0 => m - rest,
@@ -152,7 +170,7 @@ impl Whole {
     }
 
     /// Σ a·b
-    #[inline]
+    #[inline(always)]
     pub fn dot<const N: usize>(terms: [[&Whole; 2]; N]) -> Whole {
         #[inline(never)]
         fn beyond_words(terms: &[[&Whole; 2]]) -> Whole {
@@ -175,6 +193,9 @@ impl Whole {
     }
 
     pub fn gcd(&self, other: &Whole) -> Whole {
+        if self.is_one() || other.is_one() {
+            return Whole::ONE;
+        }
         let with_word = |n: &Whole, m: i64| {
             // Most of the short ones are small, and many are powers of two, which need no division.
             let (m, low) =
@@ -190,14 +211,21 @@ impl Whole {
     }
 
     /// The quotient by one of its divisors.
-    #[inline]
+    #[inline(always)]
     pub fn over(self, divisor: &Whole) -> Whole {
-        match (&self, divisor, self.word().zip(divisor.word())) {
-            (_, Short(1), _) => self,
-            (_, _, Some((a, b))) => (a / b).into(),
-            (Short(a), &Short(b @ 1..), _) if b & (b - 1) == 0 => Short(a >> b.trailing_zeros()),
-            (Short(a), Short(b), _) => Short(a / b),
-            (Long(_), &Short(b @ 1..=0xffff_ffff), _) => {
+        match (self.word(), divisor.word()) {
+            (_, Some(1)) => self,
+            (Some(a), Some(b)) => (a / b).into(),
+            _ => self.over_beyond_words(divisor),
+        }
+    }
+
+    #[inline(never)]
+    fn over_beyond_words(self, divisor: &Whole) -> Whole {
+        match (&self, divisor) {
+            (Short(a), &Short(b @ 1..)) if b & (b - 1) == 0 => Short(a >> b.trailing_zeros()),
+            (Short(a), Short(b)) => Short(a / b),
+            (Long(_), &Short(b @ 1..=0xffff_ffff)) => {
                 Integer::from(self).div_exact_u(b as u32).into()
             }
             _ => self.by_gmp(divisor, |a, b| a.div_exact(b)),
@@ -208,6 +236,11 @@ impl Whole {
     pub fn sqrt(self) -> Whole {
         match self {
             Short(n @ ..=1) => Short(n),
+            // Doubles give this root to within 1/4.
+            Short(n) if n >> 100 == 0 => {
+                let root = i128::from(((n as f64).sqrt() + 0.5) as i64);
+                Short(root - i128::from(root * root > n))
+            }
             Short(n) => Short(n.isqrt()),
             Long(n) => n.sqrt().into(),
         }
@@ -248,7 +281,7 @@ impl Neg for Whole {
 impl Add<&Whole> for Whole {
     type Output = Whole;
 
-    #[inline]
+    #[inline(always)]
     fn add(self, other: &Whole) -> Whole {
         self.by_words(other, i128::checked_add).unwrap_or_else(|| self.by_gmp(other, |a, b| a + b))
     }
@@ -257,7 +290,7 @@ impl Add<&Whole> for Whole {
 impl Mul for &Whole {
     type Output = Whole;
 
-    #[inline]
+    #[inline(always)]
     fn mul(self, other: &Whole) -> Whole {
         Whole::dot([[self, other]])
     }
@@ -266,7 +299,7 @@ impl Mul for &Whole {
 impl Mul<i64> for Whole {
     type Output = Whole;
 
-    #[inline]
+    #[inline(always)]
     fn mul(self, factor: i64) -> Whole {
         match self {
             Long(n) if factor != 0 => Long(n * factor),
@@ -284,8 +317,9 @@ mod tests {
 
     /// Many lie at the edge of a representation.
     fn number() -> impl Strategy<Value = Integer> {
-        let edge = (prop::sample::select(vec![0u32, 31, 62, 63, 64, 126, 127, 128]), -2i32..3)
-            .prop_map(|(bits, step)| (Integer::from(1) << bits) + step);
+        let edge =
+            (prop::sample::select(vec![0u32, 31, 50, 62, 63, 64, 100, 126, 127, 128]), -2i32..3)
+                .prop_map(|(bits, step)| (Integer::from(1) << bits) + step);
         (prop_oneof![edge, integer(1), integer(4)], any::<bool>())
             .prop_map(|(n, negative)| if negative { -n } else { n })
     }
@@ -301,6 +335,7 @@ mod tests {
             prop_assert_eq!(x.with_words(<[u64]>::to_vec), with_words(&a, <[u64]>::to_vec));
             prop_assert_eq!(x.with_words(|words| Whole::from_words(words.iter().copied())), whole(a.clone().abs()));
             prop_assert_eq!(whole(a.clone().abs()).sqrt(), whole(a.clone().abs().sqrt()));
+            prop_assert_eq!(whole((a.clone().square() - 1u32).abs()).sqrt(), whole((a.clone().square() - 1u32).abs().sqrt()));
             prop_assert_eq!(-x.clone(), whole(-a.clone()));
             prop_assert_eq!(x.clone() + &y, whole(a.clone() + &b));
             prop_assert_eq!(x.clone() + &-y.clone(), whole(a.clone() - &b));
@@ -312,6 +347,8 @@ mod tests {
             prop_assert_eq!(x.clone().exact_sqrt().is_some(), a.is_perfect_square());
             if b != 0 {
                 prop_assert_eq!(&(&x * &y).over(&y), &x);
+                let word = b.to_u64_wrapping() >> 1 | 1;
+                prop_assert_eq!(x.modulo_word(word), a.clone().modulo(&word.into()));
                 prop_assert_eq!(x.modulo(&whole(b.clone().abs())), whole(a.modulo(&b)));
             }
         }

@@ -47,8 +47,27 @@ pub(crate) fn inverse_mod(a: u64, modulus: u64) -> u64 {
 }
 
 /// The Kronecker symbol (a/n), for n > 0.
+#[inline]
 pub(crate) fn kronecker(a: i64, n: u64) -> i64 {
-    let flips_at_two = |odd: u64, twos: u32| twos % 2 == 1 && matches!(odd % 8, 3 | 5);
+    /// Row k is for n = 2k + 1. A survey asks again and again how its small p splits.
+    static SMALL: [[i8; 32]; 16] = {
+        let (mut table, mut i) = ([[0; _]; _], 0);
+        while i < 32 * 16 {
+            table[i / 32][i % 32] = by_reciprocity(i as i64 % 32, i as u64 / 32 * 2 + 1) as i8;
+            i += 1;
+        }
+        table
+    };
+    match n < 32 && n % 2 == 1 {
+        true => SMALL[n as usize / 2][a.rem_euclid(n as i64) as usize].into(),
+        false => by_reciprocity(a, n),
+    }
+}
+
+const fn by_reciprocity(a: i64, n: u64) -> i64 {
+    const fn flips_at_two(odd: u64, twos: u32) -> bool {
+        (twos % 2 == 1) & matches!(odd % 8, 3 | 5)
+    }
     let twos = n.trailing_zeros();
     if twos > 0 && a % 2 == 0 {
         return 0;
@@ -59,10 +78,10 @@ pub(crate) fn kronecker(a: i64, n: u64) -> i64 {
     while a != 0 {
         let twos = a.trailing_zeros();
         a >>= twos;
-        negative ^= flips_at_two(n, twos) ^ (a % 4 == 3 && n % 4 == 3);
+        negative ^= flips_at_two(n, twos) ^ (a & n & 3 == 3);
         (a, n) = (n % a, a);
     }
-    i64::from(n == 1) * if negative { -1 } else { 1 }
+    (n == 1) as i64 * if negative { -1 } else { 1 }
 }
 
 /// The root in 0..=(p − 1)/2 of a square modulo an odd prime, by Cipolla's method.

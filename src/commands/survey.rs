@@ -1,6 +1,6 @@
 //! `survey`
 
-use std::io::Write;
+use std::fmt::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -193,20 +193,19 @@ fn read_fields(survey: &Survey, path: &Path, call: &Call) -> Result<Vec<SurveyFi
 /// Prints each line as it is ready. As values, they are the lines of a survey file.
 fn print(plan: &SurveyPlan, console: &dyn Console, call: &Call) -> Result<Reply> {
     let (mut header, mut printed, mut tally) = (Some(plan.header()), Ok(()), Tally::default());
-    let mut text = Vec::new();
+    let mut text = String::new();
     let computed = plan.stream(call.engine, |records, progress| {
         tally = tally.and(&records);
         printed = printed.clone().and_then(|()| {
             text.clear();
             if let Some(header) = header.take() {
-                text.extend(heading(header, call).printed()?.bytes());
+                text.push_str(&heading(header, call)?);
             }
             for record in &records {
                 let written = write_line(record, call.form, &mut text);
                 written.map_err(|fault| error!(Internal, "a record has no text: {fault}"))?;
             }
-            let text = str::from_utf8(&text).map_err(|fault| error!(Internal, "{fault}"))?;
-            ensure!(text.is_empty() || console.print(text), Io, "cannot write the output");
+            ensure!(text.is_empty() || console.print(&text), Io, "cannot write the output");
             Ok(())
         });
         if printed.is_err() {
@@ -217,22 +216,24 @@ fn print(plan: &SurveyPlan, console: &dyn Console, call: &Call) -> Result<Reply>
     printed.and(computed).map(|()| tally.verdict(call.reply()))
 }
 
-fn heading(header: &SurveyHeader, call: &Call) -> Reply {
+fn heading(header: &SurveyHeader, call: &Call) -> Result<String> {
     if call.form == Form::Values {
-        return call.reply().values(header);
+        let json = serde_json::to_string(header).map(|json| json + "\n");
+        return json.map_err(|fault| error!(Internal, "the header has no text: {fault}"));
     }
     (call.reply().curve(&header.curve).basis(&header.basis))
         .row("splitting", header.splitting)
         .shard(header.shard)
         .row("hypotheses", ONLY_CHEAP_CHECKS)
         .tail(format_args!("\n{:>7} {:>4} {:>4}  slope\n", "D", "p", "h"))
+        .printed()
 }
 
 /// A reply would cost a fifth as much as a short slope does.
-fn write_line(record: &Record, form: Form, text: &mut Vec<u8>) -> io::Result<()> {
+fn write_line(record: &Record, form: Form, text: &mut String) -> fmt::Result {
     if form == Form::Values {
-        serde_json::to_writer(&mut *text, record)?;
-        return text.write_all(b"\n");
+        record.push_json(text).map_err(|_| fmt::Error)?;
+        return writeln!(text);
     }
     write!(text, "{:>7} {:>4} ", record.field.discriminant(), record.p)?;
     match &record.outcome {

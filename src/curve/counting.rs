@@ -71,7 +71,17 @@ impl ReducedCurve {
         for y in 0..=self.p / 2 {
             symbols[self.modulo(y * y) as usize] = i8::from(y > 0);
         }
-        -(0..self.p).map(|x| i64::from(symbols[self.cubic(x) as usize])).sum::<i64>()
+        // The cubic and its first two differences, as x goes up. The third is 6.
+        let plus = |a: u64, b: u64| (a + b).min((a + b).wrapping_sub(self.p));
+        let [zero, one, two] = [0, 1, 2].map(|x| self.cubic(x));
+        let [mut value, mut first, mut second, third] =
+            [zero, one + self.p - zero, two + zero + 2 * (self.p - one), 6].map(|n| self.modulo(n));
+        let symbol = |_| {
+            let symbol = symbols[value as usize];
+            (value, first, second) = (plus(value, first), plus(first, second), plus(second, third));
+            i64::from(symbol)
+        };
+        -(0..self.p).map(symbol).sum::<i64>()
     }
 
     /// The curve or its twist has a point whose order has one multiple in the Hasse interval.

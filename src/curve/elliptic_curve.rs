@@ -32,7 +32,7 @@ pub struct Curve(Arc<Data>);
 
 impl PartialEq for Curve {
     fn eq(&self, other: &Curve) -> bool {
-        self.0.given == other.0.given
+        Arc::ptr_eq(&self.0, &other.0) || self.0.given == other.0.given
     }
 }
 

@@ -36,6 +36,17 @@ impl Serialize for Padic {
     }
 }
 
+impl Padic {
+    /// Appends the same form, without its tag.
+    pub(crate) fn push_json(&self, text: &mut String) {
+        let mut buffer = itoa::Buffer::new();
+        text.extend([r#"{"p":"#, buffer.format(self.p())]);
+        text.extend([r#","valuation":"#, buffer.format(self.valuation())]);
+        with_digits(self.unit(), |unit| text.extend([r#","unit":""#, unit]));
+        text.extend([r#"","precision":"#, buffer.format(self.precision()), "}"]);
+    }
+}
+
 /// Only the reduced form that is written is read.
 impl<'de> Deserialize<'de> for Padic {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Padic, D::Error> {
@@ -93,12 +104,17 @@ pub(crate) mod rational_text {
     use super::*;
     use rug::Rational;
 
+    pub fn push(value: &Rational, text: &mut String) {
+        with_digits(value.numer(), |top| text.push_str(top));
+        if !value.is_integer() {
+            with_digits(value.denom(), |bottom| text.extend(["/", bottom]));
+        }
+    }
+
     pub fn serialize<S: Serializer>(value: &Rational, serializer: S) -> Result<S::Ok, S::Error> {
-        let fraction = |top: &str| match value.is_integer() {
-            true => top.into(),
-            false => with_digits(value.denom(), |bottom| [top, "/", bottom].concat()),
-        };
-        typed("$number", with_digits(value.numer(), fraction), serializer)
+        let mut text = String::new();
+        push(value, &mut text);
+        typed("$number", text, serializer)
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Rational, D::Error> {

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use rug::Rational;
+use rug::{Integer, Rational};
 
 use super::expression::{Reader, Subject};
 use super::typography::{argument, plain, quoted};
@@ -20,14 +20,25 @@ fn read_rational(text: &str, subject: Subject) -> Result<Rational> {
     rational(Reader::whole(&plain(text)?, subject, Reader::number)?)
 }
 
-pub(crate) fn parse_rational(text: &str) -> Result<Rational> {
-    if let Some((top, bottom)) = text.split_once('/')
-        && let (Ok(top), Ok(bottom @ 1..)) = (top.parse::<i128>(), bottom.parse::<u128>())
-        && !text.contains('+')
-    {
-        return Ok((top, bottom).into());
+/// The number that these digits spell, if they are not too many for a quadratic method. GMP's own reader costs more.
+fn short_decimal(digits: &str) -> Option<Integer> {
+    if !(1..=400).contains(&digits.len()) || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
     }
-    // Files hold thousands of plain fractions. GMP's reader is faster, but would skip spaces.
+    let word = |part: &[u8]| part.iter().fold(0, |n, digit| 10 * n + u64::from(digit - b'0'));
+    let (first, others) = digits.as_bytes().as_rchunks::<19>();
+    Some(others.iter().fold(word(first).into(), |n, part| n * 10u64.pow(19) + word(part)))
+}
+
+pub(crate) fn parse_rational(text: &str) -> Result<Rational> {
+    let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
+    let size = top.strip_prefix('-');
+    if let Some((top, bottom)) = short_decimal(size.unwrap_or(top)).zip(short_decimal(bottom))
+        && !bottom.is_zero()
+    {
+        return Ok((if size.is_some() { -top } else { top }, bottom).into());
+    }
+    // GMP's reader is faster than that of expressions, but would skip spaces.
     let simple = text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b'/'));
     match simple.then(|| text.parse()) {
         Some(Ok(value)) => Ok(value),
@@ -37,7 +48,8 @@ pub(crate) fn parse_rational(text: &str) -> Result<Rational> {
 
 /// A bound, a precision or a prime, spelled as `100000`, `100_000`, `1e5` or `10^5`.
 pub fn parse_count(text: &str) -> Result<u64> {
-    let count = read_rational(text, Subject::Count)?;
+    let plain = short_decimal(text).map(|count| Ok(count.into()));
+    let count: Rational = plain.unwrap_or_else(|| read_rational(text, Subject::Count))?;
     ensure!(count.is_integer(), Input, "{} is not a whole number", quoted(text));
     ensure!(count >= 0, Input, "{} must not be negative", quoted(text));
     count.numer().to_u64().ok_or_else(|| error!(Input, "{} is beyond the limit", quoted(text)))

@@ -89,11 +89,11 @@ impl<'a> Packed<'a> {
         let lanes = kernel.as_ref().map_or(1, |kernel| kernel.lanes());
         let job = (JOB_COST / (100 * words * words)).max(1).next_multiple_of(lanes);
         let jobs: Vec<&[u64]> = self.words().chunks(job * program.inputs() * words).collect();
-        let outputs = engine.map(&jobs, |inputs| match &kernel {
+        let mut outputs = engine.map(&jobs, |inputs| match &kernel {
             Some(kernel) => Ok(kernel.run(inputs)),
             None => Ok(ring.packed(inputs.to_vec()).run_on_gmp(program, engine)?.words().to_vec()),
         })?;
-        Ok(ring.packed(outputs.concat()))
+        Ok(ring.packed(if outputs.len() == 1 { outputs.swap_remove(0) } else { outputs.concat() }))
     }
 
     /// The same, one gate at a time. Short negative numbers stay short until a gate has read them.

@@ -3,7 +3,7 @@
 use rug::{Integer, integer::Order};
 
 use super::Residues;
-use crate::arith::{Whole, with_remainder, with_words};
+use crate::arith::{Whole, with_remainder, with_words, word_remainder};
 
 /// Least residues, one after another, each with as many words as the modulus.
 pub(crate) struct Packed<'a> {
@@ -31,23 +31,44 @@ impl Residues {
 }
 
 impl Packed<'_> {
+    /// Appends the residue whose word i is `word`(i, word i of the modulus). They are asked for in order.
+    #[inline(always)]
+    fn append(&mut self, mut word: impl FnMut(usize, u64) -> u64) {
+        #[inline(never)]
+        fn append_long(
+            words: &mut Vec<u64>,
+            modulus: &[u64],
+            mut word: impl FnMut(usize, u64) -> u64,
+        ) {
+            words.extend(modulus.iter().enumerate().map(|(i, &m)| word(i, m)));
+        }
+        let words = &mut self.words;
+        with_words(&self.ring.modulus, |modulus| match *modulus {
+            [a] => words.push(word(0, a)),
+            [a, b] => words.extend([word(0, a), word(1, b)]),
+            [a, b, c] => words.extend([word(0, a), word(1, b), word(2, c)]),
+            _ => append_long(words, modulus, word),
+        })
+    }
+
     /// Appends a number below the modulus, or its opposite.
     #[inline]
     fn push_signed(&mut self, size: &[u64], is_negative: bool) {
         let (is_negative, mut borrow) = (is_negative && size.iter().any(|&word| word != 0), false);
-        with_words(&self.ring.modulus, |modulus| {
-            self.words.extend(modulus.iter().enumerate().map(|(i, &m)| {
-                let word = size.get(i).copied().unwrap_or(0);
-                let (difference, is_less) = m.overflowing_sub(word);
-                let difference = difference.overflowing_sub(borrow.into());
-                borrow = is_less | difference.1;
-                if is_negative { difference.0 } else { word }
-            }))
+        self.append(|i, m| {
+            let word = size.get(i).copied().unwrap_or(0);
+            let (difference, is_less) = m.overflowing_sub(word);
+            let difference = difference.overflowing_sub(borrow.into());
+            borrow = is_less | difference.1;
+            if is_negative { difference.0 } else { word }
         })
     }
 
     pub fn push_integer(&mut self, n: &Integer) {
         let (ring, is_negative) = (self.ring, n.is_negative());
+        if let Some(modulus) = ring.word() {
+            return self.words.push(word_remainder(n, modulus));
+        }
         let mut push = |size: &[u64]| self.push_signed(size, is_negative);
         with_words(n, |size| {
             with_words(&ring.modulus, |modulus| {
@@ -61,26 +82,34 @@ impl Packed<'_> {
         })
     }
 
-    #[inline]
     pub fn push(&mut self, n: &Whole) {
         match *n {
             // It is below the modulus in size. The sign is as good as random, so nothing branches on it.
-            Whole::Short(n) if self.length > 2 => with_words(&self.ring.modulus, |modulus| {
+            Whole::Short(n) if self.length > 2 => {
                 let (sign, mut rest, mut carry) = ((n >> 127) as u64, n, 0);
-                self.words.extend(modulus.iter().map(|&m| {
+                self.append(|_, m| {
                     let sum = u128::from(rest as u64) + u128::from(m & sign) + carry;
                     (rest, carry) = (rest >> 64, sum >> 64);
                     sum as u64
-                }));
-            }),
-            _ => n.with(|n| self.push_integer(n)),
+                })
+            }
+            _ => self.push_reduced(n),
+        }
+    }
+
+    #[inline(never)]
+    fn push_reduced(&mut self, n: &Whole) {
+        match self.ring.word() {
+            Some(modulus) => self.words.push(n.modulo_word(modulus)),
+            None => n.with(|n| self.push_integer(n)),
         }
     }
 
     /// An entry of a list in the same ring.
+    #[inline]
     pub fn push_residue(&mut self, residue: &[u64]) {
         assert_eq!(residue.len(), self.length);
-        self.words.extend((0..self.length).map(|i| residue[i]));
+        self.append(|i, _| residue[i]);
     }
 
     pub fn len(&self) -> usize {

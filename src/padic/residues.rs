@@ -30,7 +30,7 @@ pub(crate) fn remove(n: &mut Integer, p: u64) -> u32 {
         return 0;
     }
     // Nearly always there are few factors. They are counted in a word, which allocates nothing.
-    let (p, most) = (p as u32, u32::MAX.ilog(p as u32));
+    let (p, most) = (p as u32, 32 / (p.ilog2() + 1));
     for round in 0..8 {
         let (mut low, mut count) = (word_remainder(n, p.pow(most).into()) as u32, 0);
         while count < most && low.is_multiple_of(p) {
@@ -46,13 +46,16 @@ pub(crate) fn remove(n: &mut Integer, p: u64) -> u32 {
 
 /// The same for a number that may be short.
 pub(crate) fn remove_from_whole(n: &mut Whole, p: u64) -> u32 {
+    if n.modulo_word(p) != 0 {
+        return 0;
+    }
     let Some(mut word) = n.word() else {
-        if n.modulo_word(p) != 0 {
-            return 0;
-        }
-        let mut long = Integer::from(std::mem::replace(n, Whole::ZERO));
-        let count = remove(&mut long, p);
-        *n = long.into();
+        let Whole::Long(long) = n else {
+            *n = n.clone().over(&p.into());
+            return 1 + remove_from_whole(n, p);
+        };
+        let count = remove(long, p);
+        *n = std::mem::take(long).into();
         return count;
     };
     let mut count = 0;
@@ -107,7 +110,7 @@ impl Residues {
     }
 
     /// The modulus, if it is below 2^63.
-    fn word(&self) -> Option<u64> {
+    pub(super) fn word(&self) -> Option<u64> {
         with_words(&self.modulus, |words| {
             (words.len() == 1 && words[0] < 1 << 63).then(|| words[0])
         })

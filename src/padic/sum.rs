@@ -65,10 +65,11 @@ impl<'a> WeightedSums<'a> {
                 false => &own.clone().over(&own.gcd(&common)) * &common,
             }
         });
-        for (numerator, denominator, residue) in self.open.drain(..) {
+        for (numerator, denominator, residue) in &self.open {
             self.items.push_residue(residue);
-            self.items.push(&(common.clone().over(&denominator) * numerator));
+            self.items.push(&(&common.clone().over(denominator) * &(*numerator).into()));
         }
+        self.open.clear();
         (0..2 * unused).for_each(|_| self.items.push(&Whole::ZERO));
         self.depths.push(remove_from_whole(&mut common, self.items.ring.p));
         self.items.push(&common);

@@ -16,27 +16,35 @@ pub(crate) struct Form<T = i128> {
 
 /// The class number of the discriminant −`size`, for a `size` below [`DIVIDED_BELOW`].
 fn count_by_division(size: u32) -> u64 {
-    // With M = ⌊(2^32 − 1)/a⌋, a divides an n below 2^16 just if n·(M + 1) is at most M modulo 2^32.
-    const RECIPROCALS: [u32; (DIVIDED_BELOW as usize / 3).isqrt() + 1] = {
-        let (mut table, mut a) = ([0; _], 1);
-        while a * a <= DIVIDED_BELOW as usize / 3 {
-            table[a] = u32::MAX / a as u32;
+    // Let a = 2^k·m with m odd. It divides an n below 2^16 just if the low k bits of n are zero, and n/m modulo 2^16
+    // is at most (2^16 − 1)/m. These are a, 2^k − 1, 1/m and that bound, for sixteen a at a time.
+    const GROUPS: usize = (DIVIDED_BELOW as usize / 3).isqrt() / 16 + 1;
+    static TESTS: [[[u16; 16]; 4]; GROUPS] = {
+        let (mut table, mut a) = ([[[0; _]; _]; _], 1);
+        while a < 16 * GROUPS {
+            let (group, i, odd) = (&mut table[a / 16], a % 16, (a >> a.trailing_zeros()) as u16);
+            (group[0][i], group[1][i]) = (a as u16, (1 << a.trailing_zeros()) - 1);
+            (group[2][i], group[3][i]) = (odd.wrapping_pow((1 << 15) - 1), u16::MAX / odd);
             a += 1;
         }
         table
     };
-    let (mut count, mut last) = (0, (size / 4).isqrt());
-    for b in (size % 2..=(size / 3).isqrt()).step_by(2) {
-        // The reduced forms (a, ±b, c) have a·c = n, and b ≤ a ≤ last = ⌊√n⌋.
+    let (size, mut count) = (size as u16, 0);
+    let (mut last, greatest) = ((size / 4).isqrt(), (size / 3).isqrt());
+    for b in (size % 2..=greatest).step_by(2) {
+        // The reduced forms (a, ±b, c) have a·c = n, and b ≤ a ≤ last = ⌊√n⌋. That grows by less than one.
         let n = (b * b + size) / 4;
-        while (last + 1).pow(2) <= n {
-            last += 1;
+        last += u16::from((last + 1).pow(2) <= n);
+        let (mut divisors, first) = ([0u16; 16], b.max(1));
+        for [a, low, inverse, most] in &TESTS[usize::from(b / 16)..=usize::from(greatest / 16)] {
+            for i in 0..16 {
+                let divides = (n & low[i] == 0) & (n.wrapping_mul(inverse[i]) <= most[i]);
+                divisors[i] += u16::from(divides & (first <= a[i]) & (a[i] <= last));
+            }
         }
-        let divides = |&m: &u32| u32::from(n.wrapping_mul(m.wrapping_add(1)) <= m);
-        let divisors: u32 =
-            RECIPROCALS[b.max(1) as usize..=last as usize].iter().map(divides).sum();
+        let divisors: u16 = divisors.iter().sum();
         // Only one sign counts where b = 0, b = a or a = c.
-        let single = divides(&RECIPROCALS[b as usize]) + u32::from(last * last == n && last > b);
+        let single = u16::from(n % first == 0) + u16::from((last * last == n) & (last > b));
         count += if b == 0 { divisors } else { 2 * divisors - single };
     }
     count.into()

@@ -16,8 +16,24 @@ pub(crate) struct Generator {
 
 impl Generator {
     /// Its product with another, over a `divisor` of both parts of that.
-    #[inline]
+    #[inline(always)]
     fn times(&self, other: &Generator, divisor: i64, d: i64) -> Generator {
+        match self.times_in_words(other, d) {
+            Some([x, y]) if divisor == 1 => Generator { x: x.into(), y: y.into() },
+            Some([x, y]) => Generator { x: (x / divisor).into(), y: (y / divisor).into() },
+            None => self.times_beyond_words(other, divisor, d),
+        }
+    }
+
+    #[inline(always)]
+    fn times_in_words(&self, other: &Generator, d: i64) -> Option<[i64; 2]> {
+        let [x, y, z, w] = [self.x.word()?, self.y.word()?, other.x.word()?, other.y.word()?];
+        let rational = x.checked_mul(z)?.checked_add(y.checked_mul(w)?.checked_mul(d)?)?;
+        Some([rational, x.checked_mul(w)?.checked_add(y.checked_mul(z)?)?])
+    }
+
+    #[inline(never)]
+    fn times_beyond_words(&self, other: &Generator, divisor: i64, d: i64) -> Generator {
         let rational = Whole::dot([[&self.x, &other.x], [&self.y, &(&other.y * &d.into())]]);
         let surd = match std::ptr::eq(self, other) {
             true => &self.x * &self.y * 2,

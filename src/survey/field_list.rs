@@ -138,7 +138,8 @@ impl Brackets {
 #[derive(Default)]
 struct List {
     /// Each field once, so that duplicates take no memory.
-    fields: HashMap<QuadraticField, Option<TwistPoint>>,
+    fields: Vec<SurveyField>,
+    places: HashMap<QuadraticField, usize>,
     columns: Option<Columns>,
     brackets: Brackets,
 }
@@ -148,7 +149,11 @@ impl List {
         let (curve, field) = (survey.lines.curve(), parse_listed_field(d)?);
         require_qualifies(curve, &survey.primes, survey.splitting, field)?;
         let twist = twist_x.map(|x| TwistPoint::parse(curve, field, x)).transpose()?;
-        let known = self.fields.entry(field).or_default();
+        let place = *self.places.entry(field).or_insert_with(|| {
+            self.fields.push(field.into());
+            self.fields.len() - 1
+        });
+        let known = &mut self.fields[place].twist;
         *known = known.take().or(twist);
         let count = self.fields.len();
         ensure!(
@@ -208,6 +213,7 @@ impl Survey {
                 // Words are a title only if headings follow.
                 title.get_or_insert(here(error));
                 list.fields.clear();
+                list.places.clear();
             } else {
                 return Err(title.unwrap_or(here(error)));
             }
@@ -220,8 +226,6 @@ impl Survey {
             ));
         }
         ensure!(!list.fields.is_empty(), Input, "the list holds no field");
-        Ok(in_order(
-            list.fields.into_iter().map(|(field, twist)| SurveyField { field, twist }).collect(),
-        ))
+        Ok(in_order(list.fields))
     }
 }

@@ -24,6 +24,35 @@ pub struct Record {
     pub outcome: Outcome,
 }
 
+impl Record {
+    /// Appends its JSON. Serde would look for escapes in every digit, which a survey of short slopes notices.
+    pub(crate) fn push_json(&self, text: &mut String) -> serde_json::Result<()> {
+        let Outcome::Ok(line) = &self.outcome else {
+            return serde_json::to_string(self).map(|json| text.push_str(&json));
+        };
+        let Line { twist_x, class_number, slope, receptacle_slope, locally_divisible } = line;
+        let mut buffer = itoa::Buffer::new();
+        text.extend([r#"{"D":"#, buffer.format(self.field.discriminant())]);
+        text.extend([r#","p":"#, buffer.format(self.p), r#","status":"ok","twist_x":""#]);
+        rational_text::push(twist_x, text);
+        text.extend([r#"","class_number":"#, buffer.format(*class_number), r#","slope":"#]);
+        let start = text.len();
+        slope.push_json(text);
+        let written = start..text.len();
+        text.push_str(r#","receptacle_slope":"#);
+        match receptacle_slope == slope {
+            true => text.extend_from_within(written),
+            false => receptacle_slope.push_json(text),
+        }
+        text.push_str(match locally_divisible {
+            Some(true) => r#","locally_divisible":true}"#,
+            Some(false) => r#","locally_divisible":false}"#,
+            None => "}",
+        });
+        Ok(())
+    }
+}
+
 /// What a line is about. A file has one line for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Key {
@@ -93,4 +122,36 @@ pub struct Line {
     /// Whether S lies in p·E(Q_p). It is present just where p splits in K.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub locally_divisible: Option<bool>,
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{config, integer};
+
+    proptest! {
+        #![proptest_config(config(500))]
+
+        #[test]
+        fn the_direct_json_is_that_of_serde(
+            [top, bottom, unit] in prop::array::uniform3(prop_oneof![integer(1), integer(4)]),
+            (shift, precision, other_shift) in (-3i64..3, -2i64..90, 0i64..2),
+            class_number: u64,
+            locally_divisible: Option<bool>,
+        ) {
+            let slope = Padic::new(5, unit, shift, precision);
+            let receptacle_slope = slope.clone().shifted(other_shift);
+            let twist_x = (5u32 - top, bottom + 1u32).into();
+            let line = Line { twist_x, class_number, slope, receptacle_slope, locally_divisible };
+            let failed = Outcome::Failed { reason: "a \"quoted\"\nreason".into() };
+            for outcome in [Outcome::Ok(line), Outcome::TwistRankAboveOne, failed] {
+                let record = Record { field: QuadraticField::new(-11).unwrap(), p: 5, outcome };
+                let mut text = String::from("é");
+                record.push_json(&mut text).unwrap();
+                prop_assert_eq!(text, format!("é{}", serde_json::to_string(&record).unwrap()));
+            }
+        }
+    }
 }

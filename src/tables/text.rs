@@ -90,7 +90,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
 /// The lines, numbered from 1, however they end. Joined files have byte-order marks in the middle.
 pub(crate) fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> + Clone {
     let lines = text.trim_end_matches('\u{1a}').lines();
-    let lines = lines.flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    // Most files have no CR, and need no search of each line.
+    let most = memchr::memchr(b'\r', text.as_bytes()).map_or(1, |_| usize::MAX);
+    let lines = lines.flat_map(move |line| line.trim_end_matches('\r').splitn(most, '\r'));
     lines.map(|line| line.trim_start_matches('\u{feff}')).zip(1..)
 }
 
