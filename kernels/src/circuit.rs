@@ -27,6 +27,8 @@ pub struct Circuit {
     nodes: Vec<Node>,
     /// The words of each constant, one after another.
     words: Vec<u64>,
+    /// The wires that are multiples of a power of p, with its exponent.
+    depths: Vec<(Wire, u32)>,
 }
 
 impl Circuit {
@@ -36,7 +38,7 @@ impl Circuit {
         assert!(words::bit_length(modulus) > 1 && modulus[0] % 2 == 1);
         assert_ne!(modulus.last(), Some(&0));
         let (nodes, words) = (Vec::with_capacity(256), Vec::with_capacity(128));
-        let mut circuit = Circuit { modulus: modulus.to_vec(), nodes, words };
+        let mut circuit = Circuit { modulus: modulus.to_vec(), nodes, words, depths: Vec::new() };
         circuit.constant(&[0]);
         circuit.constant(&[1]);
         circuit
@@ -137,6 +139,15 @@ impl Circuit {
         coefficients.iter().rfold(Wire::ZERO, |value, &c| self.product_plus(value, x, c))
     }
 
+    /// Promises that the x of the polynomial that [`Circuit::horner`] gave as `value` is a multiple of p^`depth`, where
+    /// the modulus is a power of the prime p. A kernel may then take its higher terms to fewer digits. An item that
+    /// breaks the promise gets any residues.
+    pub fn promise_depth(&mut self, value: Wire, depth: u32) {
+        if let Node::Gate(Gate::ProductPlus([_, x, _])) = self.nodes[value.0] {
+            self.depths.push((x, depth));
+        }
+    }
+
     /// For each node, the last gate that reads it; `None` if no output depends on it.
     fn last_uses(&self, outputs: &[Wire]) -> Vec<Option<usize>> {
         let mut last = vec![None; self.nodes.len()];
@@ -181,6 +192,7 @@ impl Circuit {
         assert!(inputs > 0 && !outputs.is_empty());
 
         let (mut steps, mut free) = (Vec::with_capacity(self.nodes.len() - end), Vec::new());
+        let mut depths = Vec::with_capacity(steps.capacity());
         for (index, node) in self.nodes.iter().enumerate() {
             let (Node::Gate(gate), Some(_)) = (node, last[index]) else {
                 continue;
@@ -193,6 +205,8 @@ impl Circuit {
             slots[index] = free.pop().unwrap_or(end);
             end = end.max(slots[index] + 1);
             steps.push((gate.map(|wire| slots[wire.0]), slots[index]));
+            let promise = self.depths.iter().find(|promise| promise.0 == gate.operands()[1]);
+            depths.push(promise.map_or(0, |promise| promise.1));
         }
         Program {
             modulus: self.modulus,
@@ -200,6 +214,7 @@ impl Circuit {
             constants,
             inputs,
             steps,
+            depths,
             prepared: Default::default(),
             outputs: outputs.iter().map(|wire| slots[wire.0]).collect(),
         }

@@ -48,6 +48,8 @@ pub struct Program {
     pub(crate) registers: usize,
     /// Each gate, with the slot that it writes.
     pub(crate) steps: Vec<(Gate<usize>, usize)>,
+    /// For each of them, the factors p that its second operand is promised to have.
+    pub(crate) depths: Vec<u32>,
     pub(crate) outputs: Vec<usize>,
     pub(crate) prepared: Prepared,
 }

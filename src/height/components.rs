@@ -148,7 +148,9 @@ impl ComponentKernel {
                 for (j, l) in (1..=terms).zip(series_coefficients(model, &ring, sources)) {
                     series.push(ring.wire(&mut circuit, ring.scaled_quotient(l, j, shift - scale)));
                 }
-                circuit.horner(&series, w)
+                let value = circuit.horner(&series, w);
+                circuit.promise_depth(value, 2 * k + 2);
+                value
             });
             let log = plan.record(&mut circuit, &ring, x, shift, Degree::One);
             [circuit.difference([log, Wire::ONE, lambda_0, Wire::ONE]), lambda_1]

@@ -119,6 +119,7 @@ impl LogSigma {
         }
         let size = degree.field_size(p);
         let formal = sigma::log_sigma(&mut circuit, point, size, ring.digits.into(), &series);
+        circuit.promise_depth(formal, depth);
         let log = plan.record(&mut circuit, ring, point.x, logs.shift, degree);
         let value = circuit.difference([formal, Wire::ONE, log, Wire::ONE]);
         let program = degree.program(circuit.finish(&[value]));

@@ -1,7 +1,8 @@
 //! A [`Program`] as the CPU runs it: in a kernel's form, and with Horner's rule in blocks.
 //!
 //! A run of K steps v ↦ v·x + c is v·x^K + c_(K−1)·x^(K−1) + … + c_0. With the powers of x at hand, that is
-//! K products and one reduction, where it was K of each (Paterson and Stockmeyer).
+//! K products and one reduction, where it was K of each (Paterson and Stockmeyer). If p^d divides x, a block that m more steps
+//! follow matters only up to the last m·d of its digits in the base p.
 //!
 //! **The bounds in Montgomery's form.** Let R ≥ 16M, and let every register be at most 4M in size. A reduction takes t to within
 //! M of t/R, and not below it where limbs are unsigned. So one product gives at most 2M, and two give 3M. A
@@ -77,11 +78,13 @@ pub(crate) struct Step {
     /// The number of a constant that is added after the reduction.
     pub addend: Option<usize>,
     pub target: usize,
+    /// The highest digits of a block, in the base p, that may be wrong.
+    pub spare_digits: usize,
 }
 
 impl Step {
     pub fn new(operation: Operation, target: usize) -> Step {
-        Step { operation, addend: None, target }
+        Step { operation, addend: None, target, spare_digits: 0 }
     }
 
     pub fn product(factors: [usize; 2], target: usize) -> Step {
@@ -138,8 +141,11 @@ impl Plan {
                 (k - 1) as f64 * (1.0 + reduction) + run.len().div_ceil(k) as f64 * reduction
             };
             let best = || (1..=longest.min(run.len())).min_by(|&j, &k| cost(j).total_cmp(&cost(k)));
+            let depth = program.depths[next] as usize;
             match if run.len() > 1 { best() } else { None } {
-                Some(block @ 2..) => planner.add_horner(run, block),
+                Some(block) if block > 1 || depth > 0 && form == Form::Digits => {
+                    planner.add_horner(run, block, depth)
+                }
                 _ => run.iter().for_each(|&(gate, target)| planner.add_gate(gate, target)),
             }
             next += run.len();
@@ -213,10 +219,10 @@ impl Planner {
             Gate::Difference(slots) => (Operation::Difference(slots.map(register)), modulus),
         };
         let target = self.register(target);
-        self.plan.steps.push(Step { operation, addend, target });
+        self.plan.steps.push(Step { addend, ..Step::new(operation, target) });
     }
 
-    fn add_horner(&mut self, run: &[(Gate<usize>, usize)], block: usize) {
+    fn add_horner(&mut self, run: &[(Gate<usize>, usize)], block: usize, depth: usize) {
         while self.powers.len() + 1 < block {
             let register = self.fresh();
             self.powers.push(register);
@@ -226,13 +232,15 @@ impl Planner {
         for i in 1..block {
             self.plan.steps.push(Step::product([powers[i / 2], powers[(i - 1) / 2]], powers[i]));
         }
+        let mut later = run.len();
         for steps in run.chunks(block) {
+            later -= steps.len();
             let (value, last) = (self.register(steps[0].0.operands()[0]), steps.len() - 1);
             let mut constants = steps.iter().rev().map(|(gate, _)| gate.operands()[2]);
             let (addend, target) = (constants.next(), self.register(steps[last].1));
             let terms = powers.iter().copied().zip(constants).collect();
             let operation = Operation::Block([value, powers[last]], terms);
-            self.plan.steps.push(Step { operation, addend, target });
+            self.plan.steps.push(Step { operation, addend, target, spare_digits: later * depth });
         }
     }
 }

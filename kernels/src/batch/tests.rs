@@ -128,6 +128,34 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(crate::testing::config(64))]
+
+    /// The series may go on long after its terms have vanished. The second one has no promise.
+    #[test]
+    fn series_at_multiples_of_p_keep_every_digit(
+        p in prop::sample::select(vec![3u32, 5, 1009, 4_294_967_291]),
+        (bits, depth, terms) in (prop_oneof![1u32..300, 1u32..2500], 1u32..12, 1usize..70),
+        values in prop::collection::vec(stressing(2500), 90),
+    ) {
+        let modulus = Integer::from(p).pow(bits.div_ceil(p.ilog2() + 1));
+        let values = Vec::from_iter(values.into_iter().map(|value| value.rem_euc(&modulus)));
+        let mut circuit = Circuit::new(&modulus.to_digits(Order::Lsf));
+        let series = Vec::from_iter(values[..terms].iter().map(|c| circuit.constant(&c.to_digits(Order::Lsf))));
+        let [x, y] = [circuit.input(), circuit.input()];
+        let outputs = [x, y].map(|at| circuit.horner(&series, at));
+        circuit.promise_depth(outputs[0], depth);
+        let program = circuit.finish(&outputs);
+        let item = |y: &Integer| [(y.clone() | 1u32) * Integer::from(p).pow(depth) % &modulus, y.clone()];
+        let inputs = Vec::from_iter(values[70..].iter().flat_map(item));
+        let expected = words(&program.evaluate(&Gmp(&modulus), &inputs), program.words());
+        for (name, kernel) in every_kernel(&program, modulus.significant_bits()) {
+            let outputs = kernel.map(|kernel| kernel.run(&words(&inputs, program.words())));
+            prop_assert!(outputs.is_none_or(|outputs| outputs == expected), "{name}");
+        }
+    }
+}
+
 /// The number whose balanced limbs of `radix` bits are all as large as they can be, below 2^`bits`.
 fn half_limbs(radix: u32, bits: u32) -> Integer {
     let ones =

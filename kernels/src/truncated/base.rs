@@ -13,6 +13,8 @@ pub(super) struct Base {
     pub length: usize,
     /// M/B^(n−1), which divides B.
     pub top: u64,
+    /// W and k
+    exponents: [usize; 2],
 }
 
 /// The least p and its W with p^W = `modulus`, if that p is below 2^32. It need not be a prime.
@@ -42,6 +44,7 @@ impl Base {
                 value: p.pow(k),
                 length: length as usize,
                 top: p.pow(exponent - k * (length - 1)),
+                exponents: [exponent as usize, k as usize],
             }
         });
         bases.into_iter().find(|base| base.products() >= 2)
@@ -50,6 +53,11 @@ impl Base {
     /// How many products of residues a step may add up: T/n, for the greatest T with (T + 1)·(B + 2) ≤ 2^51.
     pub fn products(self) -> usize {
         ((1 << 51) / (self.value + 2) - 1) as usize / self.length
+    }
+
+    /// The digits that give a residue up to its last `spare` digits in the base p.
+    pub fn length_without(self, spare: usize) -> usize {
+        self.exponents[0].saturating_sub(spare).div_ceil(self.exponents[1])
     }
 
     /// The least r with 2^r ≥ B and 2^(r·n) ≥ 2M, for an M of so many `bits`. Then 2^r ≤ 4B.

@@ -250,8 +250,9 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
                 }
             }
             Operation::Block([a, b], ref terms) => {
+                let wanted = self.base.length_without(step.spare_digits);
                 for (tile, (out, (a, b))) in out.zip(tiles(a).zip(tiles(b))).enumerate() {
-                    write!(out, self, addend, |sums, k| {
+                    write!(out, self, addend, |sums, k| if k < wanted {
                         for &(power, index) in terms {
                             let power = &registers[power][tile * n..][..n];
                             add_multiple(v, sums, k, power, constant(index));

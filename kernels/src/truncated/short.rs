@@ -170,9 +170,10 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
                 }
             }
             Operation::Block([a, b], ref terms) => {
+                let wanted = self.base.length_without(step.spare_digits);
                 for (tile, (out, (a, b))) in out.iter_mut().zip(at(a).iter().zip(at(b))).enumerate()
                 {
-                    write!(out, self, addend, |column, k| {
+                    write!(out, self, addend, |column, k| if k < wanted {
                         column.add_product(k, a, |j, p| b[j][p]);
                         for &(power, index) in terms {
                             let coefficient = constant(index);

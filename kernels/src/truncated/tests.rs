@@ -13,7 +13,7 @@ fn every_power_has_a_base_and_its_neighbours_have_none() {
     for p in [3u64, 5, 7, 9, 15, 1009, 65_537, 16_777_213, 16_777_259, 4_294_967_291] {
         for w in (1..130).chain([1000, 1001]) {
             let modulus = Integer::from(p).pow(w);
-            let Base { value, length, top } = base_of(&modulus).unwrap();
+            let Base { value, length, top, .. } = base_of(&modulus).unwrap();
             assert_eq!(Integer::from(value).pow(length as u32 - 1) * top, modulus);
             assert!(top >= 3 && value % top == 0 && value < 1 << 48);
             assert!(u128::from(value + 2) * (2 * length as u128 + 1) <= 1 << 51);

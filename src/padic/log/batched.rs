@@ -44,7 +44,9 @@ impl LogPlan {
             let coefficient = ring.scaled_quotient(first.clone(), j, shift - self.lifts);
             series.push(ring.wire(circuit, if j % 2 == 0 { -coefficient } else { coefficient }));
         }
-        log::log(circuit, unit, p, self.lifts.into(), &series)
+        let value = log::log(circuit, unit, p, self.lifts.into(), &series);
+        circuit.promise_depth(value, self.lifts + 1);
+        value
     }
 }
 
