@@ -6,7 +6,7 @@ use rug::{Integer, Rational, ops::Pow};
 
 use super::minimal::{Change, minimal_model};
 use super::{BadPrime, Model, RationalPoint, elldata};
-use crate::arith::{factor, form_value};
+use crate::arith::{factor, form_value, gcd, odd_primes};
 use crate::engine::lock;
 use crate::error::{Error, Result, ensure};
 use crate::limits::{MAX_COEFFICIENT_DIGITS, effort};
@@ -22,6 +22,7 @@ struct Data {
     unfactored: Mutex<Option<(Error, u64)>>,
     /// Those that came with the curve, on the minimal model.
     generators: OnceLock<Vec<RationalPoint>>,
+    twist_exponent: OnceLock<u64>,
 }
 
 /// An elliptic curve over Q, on any Weierstrass model. Clones share their data.
@@ -49,8 +50,32 @@ impl Curve {
             "the limit on a coefficient of the curve is {MAX_COEFFICIENT_DIGITS} digits"
         );
         let (minimal, change) = minimal_model(&given)?;
-        let (bad_primes, unfactored, generators) = Default::default();
-        Ok(Curve(Arc::new(Data { given, minimal, change, bad_primes, unfactored, generators })))
+        let (bad_primes, unfactored, generators, twist_exponent) = Default::default();
+        Ok(Curve(Arc::new(Data {
+            given,
+            minimal,
+            change,
+            bad_primes,
+            unfactored,
+            generators,
+            twist_exponent,
+        })))
+    }
+
+    /// A number that kills the rational torsion of every quadratic twist. By Mazur's theorem 2520 does. That torsion
+    /// lies in some E(K), and so injects into E(F_ℓ²) at each good prime ℓ above 7.
+    pub(crate) fn twist_exponent(&self) -> u64 {
+        *self.0.twist_exponent.get_or_init(|| {
+            let (model, mut exponent) = (self.minimal(), 2520);
+            let mut primes = odd_primes().skip(3).filter(|&prime| model.is_good(prime)).take(12);
+            while exponent > 1
+                && let Some(prime) = primes.next()
+            {
+                exponent =
+                    gcd(exponent, (prime + 1).pow(2) - model.trace(prime).unsigned_abs().pow(2));
+            }
+            exponent
+        })
     }
 
     /// [a1, a2, a3, a4, a6], as given.

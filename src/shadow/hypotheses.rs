@@ -47,13 +47,17 @@ pub(super) fn require_positive_rank(newform: &Newform, engine: &Engine) -> Resul
     Ok(())
 }
 
-/// Refuses a curve on which a few small points, with the `basis`, show a rank above two.
-pub(super) fn require_no_third_point(curve: &Curve, basis: &[RationalPoint]) -> Result<()> {
+/// Those among the `basis` and a few small points that are seen at once to be independent, in that order.
+pub(super) fn glance(curve: &Curve, basis: &[RationalPoint]) -> Result<Vec<RationalPoint>> {
     let model = curve.minimal();
     let small = model.points_with_denominator(1, GLANCE.0).into_iter().take(GLANCE.1);
     let candidates: Vec<RationalPoint> = basis.iter().cloned().chain(small).collect();
-    let found = Independent::among(model, &candidates, 1, &|prime| Ok(model.trace(prime)))?;
-    let count = found.points.len();
+    Ok(Independent::among(model, &candidates, 1, &|prime| Ok(model.trace(prime)))?.points)
+}
+
+/// Refuses a curve whose `independent` points show a rank above two.
+pub(super) fn require_no_third_point(independent: &[RationalPoint]) -> Result<()> {
+    let count = independent.len();
     ensure!(
         count < 3,
         Hypothesis,

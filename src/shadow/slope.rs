@@ -1,7 +1,7 @@
 //! The paper's Algorithm 3: the slope −h_ρ(P1 + S)/h_ρ(P2 + S) of the shadow line.
 
 use super::hypotheses::{
-    require_even_rank, require_heegner, require_no_third_point, require_positive_rank,
+    glance, require_even_rank, require_heegner, require_no_third_point, require_positive_rank,
 };
 use super::summand::{Addend, Summand};
 use super::{TwistPoint, Twists};
@@ -55,24 +55,27 @@ impl ShadowLines {
         let twists = Twists::new(curve);
         let (newform, model) = (&twists.family.newform, curve.minimal());
         require_even_rank(newform, "2", engine)?;
-        let basis = match basis {
+        let (basis, independent) = match basis {
             Some(points) => {
                 points.iter().try_for_each(|point| point.require_curve(curve))?;
                 let [first, second] = &points;
                 let basis = [first.rational("a basis")?, second.rational("a basis")?];
+                let independent = glance(curve, &basis)?;
                 ensure!(
-                    Independent::all(model, &basis)?,
+                    independent.starts_with(&basis) || Independent::all(model, &basis)?,
                     Input,
                     "the basis points {first} and {second} are dependent, as far as their reductions show"
                 );
-                basis
+                (basis, independent)
             }
             None => {
                 require_positive_rank(newform, engine)?;
-                default_basis(&twists.family, engine)?
+                let basis = default_basis(&twists.family, engine)?;
+                let independent = glance(curve, &basis)?;
+                (basis, independent)
             }
         };
-        require_no_third_point(curve, &basis)?;
+        require_no_third_point(&independent)?;
         let sum = model.add(&basis[0], &basis[1]);
         let summands = basis.iter().chain([&sum]).flatten().map(|point| Summand::new(model, point));
         Ok(ShadowLines { summands: summands.collect(), twists, basis })

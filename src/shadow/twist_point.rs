@@ -7,9 +7,6 @@ use crate::curve::{Curve, Point, ReducedCurve, ReducedPoint};
 use crate::error::{Result, ensure, error};
 use crate::quadratic::{QuadraticField, QuadraticNumber};
 
-/// By Mazur's theorem this kills the torsion of any twist.
-const TORSION_EXPONENT: u64 = 2520;
-
 /// A point S of E(K)^- of infinite order, verified exactly.
 ///
 /// Of ±S it is the one where 2y + a1·x + a3 is a positive multiple of √D.
@@ -77,10 +74,14 @@ impl TwistPoint {
         if self.x.denom().to_i64().is_none_or(|d| 36 * self.field.discriminant() % d != 0) {
             return false;
         }
+        let exponent = self.curve.twist_exponent();
+        if exponent == 1 {
+            return false;
+        }
         // Reduction nearly always shows an infinite order, so the exact test is rare.
         let primes = odd_primes().skip(8).filter(|&prime| self.reduces_well(prime)).take(30);
         let mut reductions = primes.filter_map(|prime| self.reduction(prime));
-        reductions.all(|(curve, point)| curve.multiple(TORSION_EXPONENT, point).is_none())
+        reductions.all(|(curve, point)| curve.multiple(exponent, point).is_none())
             && (7..=12).any(|n| self.point().multiple(n).minimal.is_none())
     }
 
