@@ -14,21 +14,27 @@ use crate::{least, medians, seconds};
 use gmp::Gmp;
 
 /// Only the limb products that the gates need count as work. The time includes everything: set-up,
-/// packing, quotient digits, carries, and the conversions to and from Montgomery form.
+/// packing, quotient digits, carries, and the conversions to and from the kernel's form.
+///
+/// A kernel in digits makes fewer products than Montgomery's method does. The share in brackets is the one that
+/// that method would need, to be as fast.
 pub fn peak() {
     const ITEMS: usize = 2048;
     const DIGITS: [u32; 4] = [65, 110, 220, 440];
-    println!("Share of the multiplier's peak and speed over release 231f8da, by 5-adic digits");
+    println!("Share of the multiplier's peak, (the same for Montgomery's method at this speed),");
+    println!("and speed over release 231f8da, by 5-adic digits");
     let Some(mut release) = Timer::start() else { return };
-    println!("{:18}{}", "", DIGITS.map(|digits| format!("{digits:>11}")).concat());
+    println!("{:18}{}", "", DIGITS.map(|digits| format!("{digits:>19}")).concat());
     for backend in Backend::available() {
         // The samples of one cell come in spells, with the others between, since a busy host stays so for a while.
-        let mut cells = [[[f64::INFINITY; 3]; DIGITS.len()]; KERNELS.len()];
+        let mut cells = [[[f64::INFINITY; 4]; DIGITS.len()]; KERNELS.len()];
         for (name, row) in (0..7).flat_map(|_| KERNELS.into_iter().zip(0..)) {
             for (digits, cell) in DIGITS.into_iter().zip(&mut cells[row]) {
                 let work = Workload::new(name, digits, ITEMS);
                 let kernel = backend.kernel(&work.program, ITEMS).unwrap();
-                let needed = (kernel.limb_products() * ITEMS as u64) as f64;
+                let [needed, montgomery] =
+                    [kernel.limb_products(), kernel.montgomery_products(&work.program)]
+                        .map(|products| (products * ITEMS as u64) as f64);
                 let spell = least(15, || {
                     let mut made = 0;
                     let saturated = seconds(|| made = kernel.saturate_multiplier(10_000));
@@ -36,14 +42,16 @@ pub fn peak() {
                     let [_, ours] =
                         [(); 2].map(|()| seconds(|| backend.run(&work.program, &work.inputs)));
                     let theirs = release.seconds(backend.name(), name, digits, ITEMS);
-                    [needed * saturated / made as f64, ours, theirs]
+                    let each = saturated / made as f64;
+                    [needed * each, montgomery * each, ours, theirs]
                 });
                 *cell = std::array::from_fn(|i| cell[i].min(spell[i]));
             }
         }
         for (name, row) in KERNELS.into_iter().zip(cells) {
-            let text = |[at_peak, ours, theirs]: [f64; 3]| {
-                format!("{:>5.0}% {:>4.2}", 100.0 * at_peak / ours, theirs / ours)
+            let text = |[at_peak, montgomery, ours, theirs]: [f64; 4]| {
+                let [own, other] = [at_peak, montgomery].map(|time| 100.0 * time / ours);
+                format!("{own:>5.0}% ({other:>3.0}%) {:>5.2}", theirs / ours)
             };
             println!("{:10}{name:8}{}", backend.name(), row.map(text).concat());
         }

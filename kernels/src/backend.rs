@@ -26,6 +26,8 @@ pub(crate) trait Target: Doubles {
     const CIRCUITS: Cutoffs;
     /// Beyond this many bits it multiplies by the transform.
     const SCHOOLBOOK_BITS: usize;
+    /// Beyond this many, those circuits lose at an inert prime, where Horner's rule has no blocks.
+    const INERT_BITS: usize = Self::SCHOOLBOOK_BITS;
 
     /// Its limbs with the most bits, for a kernel that has no other choice.
     fn wide_limbs(self) -> impl Limbs;
@@ -93,6 +95,7 @@ struct Facts {
     programs: Cutoffs,
     circuits: Cutoffs,
     schoolbook_bits: usize,
+    inert_bits: usize,
 }
 
 fn facts<V: Target>(_: V) -> Facts {
@@ -101,6 +104,7 @@ fn facts<V: Target>(_: V) -> Facts {
         programs: V::PROGRAMS,
         circuits: V::CIRCUITS,
         schoolbook_bits: V::SCHOOLBOOK_BITS,
+        inert_bits: V::INERT_BITS,
     }
 }
 
@@ -135,6 +139,11 @@ impl Backend {
     /// The same, for the circuits of σ and the log against the algorithms for one long number.
     pub fn circuit_bits(self, items: usize) -> usize {
         longest(dispatch!(self, v => facts(v).circuits), items)
+    }
+
+    /// The same at an inert prime.
+    pub fn inert_circuit_bits(self, items: usize) -> usize {
+        self.circuit_bits(items).min(dispatch!(self, v => facts(v).inert_bits))
     }
 
     /// Beyond this many bits it multiplies by the transform.

@@ -6,8 +6,7 @@ mod plan;
 mod tests;
 
 use packing::Packer;
-use plan::Plan;
-pub(crate) use plan::{Form, Operation, SLACK, Step};
+pub(crate) use plan::{Form, Operation, Plan, SLACK, Step};
 
 use crate::lanes::{InstructionSet, Limbs, MAX_WIDTH};
 use crate::montgomery::Montgomery;
@@ -101,8 +100,11 @@ pub trait Kernel: Send + Sync {
     fn lanes(&self) -> usize;
 
     /// The limb products that the gates make for one item by the schoolbook method. Those that enter and
-    /// leave the kernel's form are not counted.
+    /// leave the kernel's form are not counted, and no promise of a depth is.
     fn limb_products(&self) -> u64;
+
+    /// As many as its `program` would make by Montgomery's method, on the same multiplier.
+    fn montgomery_products(&self, program: &Program) -> u64;
 
     /// Keeps the multiplier busy with such products for `rounds` rounds, and returns how many it made.
     fn saturate_multiplier(&self, rounds: u64) -> u64;
@@ -247,15 +249,6 @@ struct Tiled<A: Arithmetic, const P: usize> {
 }
 
 impl<A: Arithmetic, const P: usize> Tiled<A, P> {
-    fn boxed(arithmetic: A, program: &Program, plan: Plan) -> Box<dyn Kernel> {
-        let constants = arithmetic.limbs().0.enable(
-            #[inline(always)]
-            || Constants::new::<P>(&arithmetic, program, &plan),
-        );
-        let (modulus, inputs) = (program.modulus.clone(), program.inputs);
-        Box::new(Tiled::<A, P> { arithmetic, plan, constants, modulus, inputs })
-    }
-
     /// The tiles in a register. A step on several hides the wait for its last limb, and the cost of choosing it.
     fn tiles(&self) -> usize {
         let bytes =
@@ -316,47 +309,45 @@ impl<A: Arithmetic, const P: usize> Kernel for Tiled<A, P> {
         peak::products(self.plan.gates(self.inputs), A::FORM, self.arithmetic.limbs().1)
     }
 
+    fn montgomery_products(&self, program: &Program) -> u64 {
+        match A::FORM {
+            Form::Montgomery => self.limb_products(),
+            Form::Digits => peak::montgomery_products_in_doubles(program),
+        }
+    }
+
     fn saturate_multiplier(&self, rounds: u64) -> u64 {
         peak::saturate(self.arithmetic.limbs().0, rounds)
     }
 }
 
-/// The kernel that multiplies by the schoolbook method, on tiles of P vectors. `None` if the modulus is too
+/// The kernel that reduces by Montgomery's schoolbook method, on tiles of P vectors. `None` if the modulus is too
 /// long for such limbs. Unless U is zero it is unrolled, and takes at most U limbs.
-///
-/// Narrower limbs are more, but leave room in a column for longer blocks. So two widths are compared.
 pub(crate) fn schoolbook<V: Limbs, const P: usize, const U: usize>(
-    widest: V,
+    v: V,
     program: &Program,
 ) -> Option<Box<dyn Kernel>> {
-    let bits = words::bit_length(&program.modulus);
-    let lengths = std::iter::successors(Some(widest), |v| v.narrower())
-        .map(|v| (v, (bits + SLACK).div_ceil(v.radix()).max(2)));
+    let n = (words::bit_length(&program.modulus) + SLACK).div_ceil(v.radix()).max(2);
     // A column has q·M and two products, or one with an input's limbs, which counts twice.
-    let plans = lengths.filter(|&(v, n)| 3 * n <= v.capacity() && (U == 0 || n <= U)).take(2).map(
-        |(v, n)| {
-            let arithmetic = Montgomery::<V, U>::new(v, &program.modulus, n);
-            (plan(&arithmetic, v.capacity() / n, program), arithmetic, n)
-        },
-    );
-    let (plan, arithmetic, _) =
-        plans.min_by_key(|(plan, _, n)| peak::products(&plan.steps, Form::Montgomery, *n))?;
-    Some(Tiled::<_, P>::boxed(arithmetic, program, plan))
+    let fits = 3 * n <= v.capacity() && (U == 0 || n <= U);
+    let arithmetic = fits.then(|| Montgomery::<V, U>::new(v, &program.modulus, n))?;
+    Some(tiled::<_, P>(arithmetic, v.capacity() / n, program))
 }
 
-/// For an arithmetic whose columns have room for so many `products`.
-fn plan<A: Arithmetic>(arithmetic: &A, products: usize, program: &Program) -> Plan {
-    let (v, n) = arithmetic.limbs();
-    let slack = n * v.radix() - words::bit_length(&program.modulus);
-    Plan::new(program, A::FORM, A::FORM.longest_block(products, slack), arithmetic.reduction_cost())
-}
-
-/// The kernel of such an arithmetic, on tiles of P vectors.
+/// The kernel on tiles of P vectors, for an arithmetic whose columns have room for so many `products`.
 pub(crate) fn tiled<A: Arithmetic, const P: usize>(
     arithmetic: A,
     products: usize,
     program: &Program,
 ) -> Box<dyn Kernel> {
-    let plan = plan(&arithmetic, products, program);
-    Tiled::<A, P>::boxed(arithmetic, program, plan)
+    let (v, n) = arithmetic.limbs();
+    let slack = n * v.radix() - words::bit_length(&program.modulus);
+    let longest = A::FORM.longest_block(products, slack);
+    let plan = Plan::new(program, A::FORM, longest, arithmetic.reduction_cost());
+    let constants = v.enable(
+        #[inline(always)]
+        || Constants::new::<P>(&arithmetic, program, &plan),
+    );
+    let (modulus, inputs) = (program.modulus.clone(), program.inputs);
+    Box::new(Tiled::<A, P> { arithmetic, plan, constants, modulus, inputs })
 }

@@ -2,8 +2,10 @@
 
 use std::hint::black_box;
 
-use crate::batch::{Form, Step};
+use crate::batch::{Form, Plan, SLACK, Step};
 use crate::lanes::Limbs;
+use crate::program::Program;
+use crate::words;
 
 /// Makes `rounds` rounds of independent limb products, and returns how many, over all lanes.
 pub(crate) fn saturate<V: Limbs>(v: V, rounds: u64) -> u64 {
@@ -47,4 +49,12 @@ pub(crate) fn products(steps: &[Step], form: Form, n: usize) -> u64 {
         products => products as usize * product,
     };
     steps.iter().map(|step| (of_step(step) + reduction) as u64).sum()
+}
+
+/// Those of its gates in Montgomery's form, with limbs of 50 bits and blocks of any length. Doubles allow neither in
+/// full, so no such kernel would make fewer.
+pub(crate) fn montgomery_products_in_doubles(program: &Program) -> u64 {
+    let n = (words::bit_length(&program.modulus) + SLACK).div_ceil(50);
+    let plan = Plan::new(program, Form::Montgomery, usize::MAX, 1.0);
+    products(plan.gates(program.inputs), Form::Montgomery, n)
 }

@@ -11,6 +11,10 @@
 //! It is exact, since the low parts come to at most T·2^(r−1) ≤ 2^52, and the products to less than 2^(r+51).
 //!
 //! A limb that enters is below 4B, and an entry of its table at most B/2. So that column counts as 2n products.
+//!
+//! On the way out a column has n products of at most B·2^(r−1), and 2n·B < 2^51. So its low parts and its carry are each
+//! below 2^51, and it is carried exactly as in `fused.rs`. The last carry is zero: the number x is below 0.9·M ≤ 0.45·2^(rn)
+//! in size, the limbs come to at most 0.54·2^(rn), and the two differ by a multiple of 2^(rn).
 
 mod base;
 mod long;
@@ -105,7 +109,8 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
         (v.in_order(v.add(v.neg_mul_add(q, base, high), low)), q)
     }
 
-    /// Takes the last digit modulo t = M/B^(n−1) ≥ 3, to at most 0.54·t. The number is then below 0.9·M in size.
+    /// Takes the last digit modulo t = M/B^(n−1) ≥ 3, to at most 0.54·t. The lower digits come to little more than
+    /// B^(n−1), since B is above 2^16 if there are any. So the number is below 0.9·M in size.
     #[inline(always)]
     fn last_digit(&self, digit: V::Vector) -> V::Vector {
         let (v, top) = (self.v.v, self.base.top as f64);

@@ -26,9 +26,6 @@ pub(crate) fn power(p: u64, exponent: u32) -> Integer {
 
 /// Divides `n` ≠ 0 by p as often as possible, and returns how often.
 pub(crate) fn remove(n: &mut Integer, p: u64) -> u32 {
-    if word_remainder(n, p) != 0 {
-        return 0;
-    }
     // Nearly always there are few factors. They are counted in a word, which allocates nothing.
     let (p, most) = (p as u32, 32 / (p.ilog2() + 1));
     for round in 0..8 {
@@ -36,7 +33,9 @@ pub(crate) fn remove(n: &mut Integer, p: u64) -> u32 {
         while count < most && low.is_multiple_of(p) {
             (low, count) = (low / p, count + 1);
         }
-        n.div_exact_u_mut(p.pow(count));
+        if count > 0 {
+            n.div_exact_u_mut(p.pow(count));
+        }
         if count < most {
             return round * most + count;
         }

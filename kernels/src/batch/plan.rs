@@ -103,7 +103,7 @@ impl Step {
 }
 
 /// In Montgomery's form, after the program's constants come R², and then 1 and M as they are.
-pub(super) struct Plan {
+pub(crate) struct Plan {
     /// The first are the inputs.
     pub registers: usize,
     /// The registers that hold a constant throughout, each with the number of that constant.

@@ -167,10 +167,9 @@ fn half_limbs(radix: u32, bits: u32) -> Integer {
 /// and so is every limb of some registers, which are inputs times R.
 #[test]
 fn full_limbs_do_not_overflow_a_column() {
-    let balanced = [(30, 10), (29, 42), (28, 170)];
     let transforms = [(38, 32), (46, 32), (46, 96), (46, 256), (46, 512)];
     let unsigned = [(52, 3), (52, 13), (52, 81), (52, 340), (59, 3), (59, 170)];
-    let kinds = [(&balanced[..], true), (&transforms, true), (&unsigned, false)];
+    let kinds = [(&transforms[..], true), (&unsigned, false)];
     for (sizes, is_balanced) in kinds {
         for &(radix, limbs) in sizes.iter().filter(|size| size.1 < 50 || !is_emulated()) {
             // The first size leaves the least slack, the second allows long blocks, and the third needs more limbs.

@@ -26,8 +26,9 @@ impl Avx2 {
 impl Target for Avx2 {
     const NAME: &str = "avx2";
     const PROGRAMS: Cutoffs = &[(1, 450), (2, 6000), (3, 300_000)];
-    const CIRCUITS: Cutoffs = &[(4, 3000), (16, 11_600)];
+    const CIRCUITS: Cutoffs = &[(4, 9000), (16, 14_000)];
     const SCHOOLBOOK_BITS: usize = 14_000;
+    const INERT_BITS: usize = 4400;
 
     fn wide_limbs(self) -> impl Limbs {
         Fused::new(self, 50)

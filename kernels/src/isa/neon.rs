@@ -1,4 +1,4 @@
-//! NEON: four lanes of balanced limbs of up to 30 bits, and four doubles in two registers.
+//! NEON: four doubles in two registers, for residues as digits, and four balanced limbs of up to 30 bits, for E2.
 //!
 //! It has not been timed. `docs/performance.md` has the counts of instructions that chose its limbs and cutoffs.
 
@@ -8,10 +8,11 @@ use std::arch::is_aarch64_feature_detected;
 use super::portable::Portable;
 use super::{intrinsics, transfers, views};
 use crate::backend::{Cutoffs, Target};
-use crate::batch::{Kernel, schoolbook};
+use crate::batch::Kernel;
 use crate::lanes::{Doubles, FusedDoubles, InstructionSet, Limbs, Quads};
 use crate::ntt::transformed;
 use crate::program::Program;
+use crate::truncated::truncated;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neon {
@@ -51,18 +52,19 @@ impl Target for Neon {
     const NAME: &str = "neon";
     const PROGRAMS: Cutoffs = &[(1, 600), (4, 1300), (8, 300_000)];
     const CIRCUITS: Cutoffs = &[(16, 3000)];
-    const SCHOOLBOOK_BITS: usize = 8800;
+    const SCHOOLBOOK_BITS: usize = 14_000;
 
     fn wide_limbs(self) -> impl Limbs {
         self
     }
 
     fn kernel(self, program: &Program, bits: usize, items: usize) -> Option<Box<dyn Kernel>> {
-        match (bits, items) {
+        let first_choice = match (bits, items) {
             (..=600, ..=3) => Portable.kernel(program, bits, items),
-            (..=Self::SCHOOLBOOK_BITS, _) => schoolbook::<_, 3, 0>(self, program),
-            _ => transformed(self, program),
-        }
+            (..=Self::SCHOOLBOOK_BITS, _) => truncated::<_, 2, 0>(self, program),
+            _ => None,
+        };
+        first_choice.or_else(|| transformed(self, program))
     }
 }
 

@@ -15,6 +15,7 @@ fn every_power_has_a_base_and_its_neighbours_have_none() {
             let modulus = Integer::from(p).pow(w);
             let Base { value, length, top, .. } = base_of(&modulus).unwrap();
             assert_eq!(Integer::from(value).pow(length as u32 - 1) * top, modulus);
+            assert!(length == 1 || value > 1 << 16);
             assert!(top >= 3 && value % top == 0 && value < 1 << 48);
             assert!(u128::from(value + 2) * (2 * length as u128 + 1) <= 1 << 51);
             // The last has the same lowest word, and nearly the same logarithm.

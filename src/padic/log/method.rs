@@ -55,11 +55,10 @@ impl Method {
         degree: Degree,
     ) -> Result<Method> {
         let (bits, schoolbook) = (bits(p, digits), engine.kernels.schoolbook_bits());
-        // In degree two Horner's rule has no blocks.
         let most = match degree {
             _ if engine.insists_on_gpu() => GPU_CIRCUIT_BITS,
             Degree::One => engine.kernels.circuit_bits(items),
-            Degree::Two => engine.kernels.circuit_bits(items).min(schoolbook),
+            Degree::Two => engine.kernels.inert_circuit_bits(items),
         };
         // A GPU that takes the batch has the long algorithms.
         let is_long = bits > most.max(SHORT_BITS)
