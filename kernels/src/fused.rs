@@ -121,7 +121,7 @@ impl<V: FusedDoubles> Limbs for Fused<V> {
         [v.sub(v.splat(2.0 * self.offset), high), v.sub(v.splat(0.0), low)]
     }
     #[inline(always)]
-    fn first_carry(self, _: bool) -> V::Vector {
+    fn no_carry(self) -> V::Vector {
         self.v.splat(0.0)
     }
 

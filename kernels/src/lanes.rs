@@ -15,11 +15,12 @@ pub(crate) trait Limbs: InstructionSet {
     const BALANCED: bool;
     /// Whether the product in `add_product` has no value of its own, which a compiler could share.
     const FUSED: bool;
-    /// From so many limbs on, Karatsuba's method wins. It needs sums that have a sign, and limbs that have none.
+    /// From so many limbs on, Karatsuba's method wins. It needs limbs that have no sign.
     const KARATSUBA_LIMBS: usize = usize::MAX;
     type Limb: Copy + Send + Sync;
     /// A limb that is the same in every lane.
     type Scalar: Copy + Send + Sync;
+    /// It has a sign.
     type Sum: Copy;
     type Carry: Copy;
 
@@ -67,11 +68,9 @@ pub(crate) trait Limbs: InstructionSet {
     fn doubled_limb(self, _a: Self::Limb) -> Option<Self::Limb> {
         None
     }
-    /// (2^r − 1)·β − `sum`. Where sums have no sign, β is a multiple of 2^r that keeps them positive.
-    /// Else it is zero.
     fn opposite(self, sum: Self::Sum) -> Self::Sum;
-    /// The carry into the first column: β if every sum is to be an opposite, so that the β cancel.
-    fn first_carry(self, of_opposites: bool) -> Self::Carry;
+    /// That into the first column.
+    fn no_carry(self) -> Self::Carry;
 
     /// t = `sum` + `carry` as a limb, and the carry into the next column.
     fn digit(self, sum: Self::Sum, carry: Self::Carry) -> (Self::Limb, Self::Carry);

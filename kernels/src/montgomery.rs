@@ -128,11 +128,10 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         &self,
         out: &mut [Tile<V, P>],
         addend: Option<&[V::Scalar]>,
-        of_opposites: bool,
         product: impl Fn(&mut Columns<V, P>, usize),
     ) {
         let (v, n) = (self.v, out.len());
-        let (m, mut carries) = (&self.limbs[..n], [v.first_carry(of_opposites); P]);
+        let (m, mut carries) = (&self.limbs[..n], [v.no_carry(); P]);
         let shared = |limb: &V::Scalar, _| v.broadcast(*limb);
         macro_rules! quotient {
             ($sums:expr, $i:expr) => {{
@@ -279,7 +278,6 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         self.reduce(
             out,
             addend,
-            false,
             #[inline(always)]
             |sums, k| {
                 if let Some(taken) = &taken {
@@ -305,11 +303,10 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         let addend = step.addend.map(|index| &constants.limbs[index * n..][..n]);
         let at = |register: usize| &registers[register][tile * n..][..n];
         macro_rules! reduce {
-            ($of_opposites:literal, |$sums:ident, $k:ident| $product:expr) => {
+            (|$sums:ident, $k:ident| $product:expr) => {
                 self.reduce(
                     out,
                     addend,
-                    $of_opposites,
                     #[inline(always)]
                     |$sums, $k| $product,
                 )
@@ -318,22 +315,22 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         match step.operation {
             Operation::Product([a, b]) if a == b => {
                 let a = at(a);
-                reduce!(false, |sums, k| square_columns(v, sums, k, a))
+                reduce!(|sums, k| square_columns(v, sums, k, a))
             }
             Operation::Product([a, b]) | Operation::Enter([a, b]) | Operation::Exit([a, b]) => {
                 let (a, b) = (at(a), at(b));
-                reduce!(false, |sums, k| add_columns(v, sums, k, a, b, own))
+                reduce!(|sums, k| add_columns(v, sums, k, a, b, own))
             }
             Operation::Sum([a, b, c, d]) => {
                 let (a, b, c, d) = (at(a), at(b), at(c), at(d));
-                reduce!(false, |sums, k| {
+                reduce!(|sums, k| {
                     add_columns(v, sums, k, a, b, own);
                     add_columns(v, sums, k, c, d, own);
                 })
             }
             Operation::Difference([a, b, c, d]) => {
                 let (a, b, c, d) = (at(a), at(b), at(c), at(d));
-                reduce!(true, |sums, k| {
+                reduce!(|sums, k| {
                     add_columns(v, sums, k, c, d, own);
                     for sum in sums.as_flattened_mut() {
                         *sum = v.opposite(*sum);
@@ -343,7 +340,7 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
             }
             Operation::Block([a, b], ref terms) => {
                 let (a, b) = (at(a), at(b));
-                reduce!(false, |sums, k| {
+                reduce!(|sums, k| {
                     add_columns(v, sums, k, a, b, own);
                     for &(power, index) in terms {
                         let coefficient = &constants.limbs[index * n..][..n];

@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use crate::backend::Prepared;
 use crate::ring::Ring;
 
-/// One step of a program. Each costs a single Montgomery reduction.
+/// One step of a program. Each costs a single reduction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Gate<T> {
     /// a·b

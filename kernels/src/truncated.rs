@@ -28,37 +28,13 @@ use crate::lanes::{FusedDoubles, InstructionSet, Limbs};
 use crate::program::Program;
 use crate::unroll::unrolled;
 use crate::words;
-use base::Base;
+use base::{Base, Table};
 
 /// With more digits than this the transform is the faster, on AMD Zen 3.
 const MOST_DIGITS: usize = 360;
 
 /// K neighbouring columns, for a tile of P vectors.
 type Columns<V, const P: usize, const K: usize> = [[<V as Limbs>::Sum; P]; K];
-
-/// The powers of one base in another.
-struct Table {
-    /// Row i has the n digits of the i-th.
-    rows: Vec<f64>,
-    /// For each column, the first row that reaches it.
-    first: Vec<usize>,
-}
-
-impl Table {
-    fn new(a: u64, b: u64, n: usize) -> Table {
-        let (rows, mut first) = (base::powers(a, b, n), Vec::with_capacity(n));
-        for (i, row) in rows.chunks_exact(n).enumerate() {
-            let length = row.iter().rposition(|&entry| entry != 0.0).map_or(0, |top| top + 1);
-            first.resize(first.len().max(length), i);
-        }
-        first.resize(n, n - 1);
-        Table { rows, first }
-    }
-
-    fn is_triangular(&self) -> bool {
-        self.first.iter().enumerate().all(|(column, &row)| column <= row)
-    }
-}
 
 /// Up to U digits are unrolled.
 struct Truncated<V: FusedDoubles, const U: usize> {

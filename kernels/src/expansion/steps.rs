@@ -141,8 +141,7 @@ impl<V: Limbs, const N: usize, const K: usize> Vector<V, N, K> {
     /// In place: column j reads the limbs from j − K + 1 on, and then gives limb j − K.
     #[inline(always)]
     fn step(&mut self, v: V, length: usize) {
-        let (mut q, mut carries) = (self.factors, [v.first_carry(false); 4]);
-        carries[0] = v.first_carry(true);
+        let (mut q, mut carries) = (self.factors, [v.no_carry(); 4]);
         for j in 0..K {
             let sums = self.column(v, (j, length), &q[..j]);
             for r in 0..4 {
@@ -158,7 +157,7 @@ impl<V: Limbs, const N: usize, const K: usize> Vector<V, N, K> {
             }
         }
         for r in 0..4 {
-            let mut carry = v.first_carry(false);
+            let mut carry = v.no_carry();
             for j in 0..K {
                 let sum = v.add_limb(v.empty(), self.factors[j][r]);
                 (self.factors[j][r], carry) =
@@ -215,7 +214,7 @@ pub(super) fn divide<V: Limbs>(v: V, rows: &mut Rows, lanes: usize) {
             for first in (0..lanes).step_by(V::WIDTH) {
                 let divisor = v.load_limb(&rows.divisor[0][first..]);
                 let inverse = v.load_limb(&rows.divisor[1][first..]);
-                let mut carry = v.first_carry(true);
+                let mut carry = v.no_carry();
                 for [a, ..] in &mut rows.state {
                     let sum = v.opposite(v.add_limb(v.empty(), v.load_limb(&a[first..])));
                     let q;

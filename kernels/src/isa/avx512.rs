@@ -130,7 +130,7 @@ impl Limbs for Avx512 {
             let zero = _mm512_setzero_si512();
             [_mm512_sub_epi64(zero, sum[0]), _mm512_sub_epi64(zero, sum[1])]
         }
-        fn first_carry(_of_opposites: bool) -> __m512i { _mm512_setzero_si512() }
+        fn no_carry() -> __m512i { _mm512_setzero_si512() }
         fn digit(sum: [__m512i; 2], carry: __m512i) -> (__m512i, __m512i) {
             let t = _mm512_add_epi64(sum[0], carry);
             let limb = _mm512_and_si512(t, _mm512_set1_epi64((1 << 52) - 1));

@@ -76,7 +76,7 @@ impl Limbs for IfmaModel {
     fn opposite(self, sum: [Vector; 2]) -> [Vector; 2] {
         sum.map(|half| half.map(|lane| -lane))
     }
-    fn first_carry(self, _: bool) -> Vector {
+    fn no_carry(self) -> Vector {
         [0; 8]
     }
     #[inline(never)]

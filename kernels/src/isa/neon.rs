@@ -120,7 +120,7 @@ impl Limbs for Neon {
         self.wide_sum(sum, sum)
     }
     #[inline(always)]
-    fn first_carry(self, _: bool) -> Wide {
+    fn no_carry(self) -> Wide {
         self.empty()
     }
     #[inline(always)]

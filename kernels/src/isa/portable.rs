@@ -89,7 +89,7 @@ impl Limbs for Portable {
         -sum
     }
     #[inline(always)]
-    fn first_carry(self, _: bool) -> i128 {
+    fn no_carry(self) -> i128 {
         0
     }
     #[inline(always)]

@@ -2,7 +2,7 @@
 //!
 //! With B = 2^(r·h), write a = a0 + a1·B, and b likewise. Let Z0, Z1 and Z2 add up a0·b0, (a0 + a1)·(b0 + b1) and
 //! a1·b1 over the terms. The sum is then Z0 + (Z1 − Z0 − Z2)·B + Z2·B². Each Z is kept as carried limbs, so a column
-//! holds no more than it does by the schoolbook method. Limbs must have no sign, and sums must have one.
+//! holds no more than it does by the schoolbook method. Limbs must have no sign.
 
 use super::{Columns, add_columns, own};
 use crate::batch::Tile;
@@ -37,7 +37,7 @@ impl<'a, V: Limbs, const P: usize> Karatsuba<'a, V, P> {
     pub fn set(&mut self, side: usize, n: usize, limb: impl Fn(usize) -> Tile<V, P>) {
         let (v, h) = (self.v, self.half);
         let parts = &mut self.factors[side * 3 * (h + 1)..][..3 * (h + 1)];
-        let (zero, mut carries) = ([v.broadcast(v.scalar(0)); P], [v.first_carry(false); P]);
+        let (zero, mut carries) = ([v.broadcast(v.scalar(0)); P], [v.no_carry(); P]);
         for i in 0..=h {
             let low = if i < h { limb(i) } else { zero };
             let high = if i < h && h + i < n { limb(h + i) } else { zero };
@@ -57,7 +57,7 @@ impl<'a, V: Limbs, const P: usize> Karatsuba<'a, V, P> {
             let length = h + part % 2;
             let a = &self.factors[part * (h + 1)..][..length];
             let b = &self.factors[(3 + part) * (h + 1)..][..length];
-            let mut carries = [v.first_carry(false); P];
+            let mut carries = [v.no_carry(); P];
             for (k, pair) in total.as_chunks_mut::<2>().0.iter_mut().enumerate() {
                 let mut sums = [[v.empty(); P]; 2];
                 if k < length {

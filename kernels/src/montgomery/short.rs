@@ -145,10 +145,9 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         let at = |register: usize| registers[register][..N * tiles].as_chunks::<N>().0;
         let is_difference = matches!(step.operation, Operation::Difference(_));
         macro_rules! for_tiles {
-            ($of_opposites:expr, |$wide:ident, $tile:ident| $work:expr) => {
+            (|$wide:ident, $tile:ident| $work:expr) => {
                 for ($tile, out) in out.iter_mut().enumerate() {
-                    let (columns, carries) =
-                        ([[[v.empty(); P]; N]; 2], [v.first_carry($of_opposites); P]);
+                    let (columns, carries) = ([[[v.empty(); P]; N]; 2], [v.no_carry(); P]);
                     let mut $wide = Wide { v, modulus, addend, inverse, columns, carries };
                     $work;
                     $wide.reduce(out);
@@ -158,25 +157,25 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
         match step.operation {
             Operation::Product([a, b]) if a == b => {
                 let a = at(a);
-                for_tiles!(false, |wide, tile| wide.start_with_square(&a[tile]))
+                for_tiles!(|wide, tile| wide.start_with_square(&a[tile]))
             }
             Operation::Product([a, b]) | Operation::Enter([a, b]) => {
                 let (a, b) = (at(a), at(b));
-                for_tiles!(false, |wide, tile| {
+                for_tiles!(|wide, tile| {
                     wide.start();
                     wide.add_product(&a[tile], |j| b[tile][j])
                 })
             }
             Operation::Exit([a, _]) => {
                 let a = at(a);
-                for_tiles!(false, |wide, tile| {
+                for_tiles!(|wide, tile| {
                     wide.start();
                     unrolled!(i < N, wide.add_limb(i, a[tile][i]))
                 })
             }
             Operation::Sum([a, b, c, d]) | Operation::Difference([a, b, c, d]) => {
                 let (a, b, c, d) = (at(a), at(b), at(c), at(d));
-                for_tiles!(is_difference, |wide, tile| {
+                for_tiles!(|wide, tile| {
                     wide.add_product(&c[tile], |j| d[tile][j]);
                     if is_difference {
                         wide.map(
@@ -190,7 +189,7 @@ impl<V: Limbs, const U: usize> Montgomery<V, U> {
             }
             Operation::Block([a, b], ref terms) => {
                 let (a, b) = (at(a), at(b));
-                for_tiles!(false, |wide, tile| {
+                for_tiles!(|wide, tile| {
                     wide.start();
                     for &(power, index) in terms {
                         let (power, coefficient) =

@@ -274,7 +274,7 @@ impl<V: FusedDoubles> Transformed<V> {
         v.enable(
             #[inline(always)]
             || {
-                let mut carry = limbs.first_carry(false);
+                let mut carry = limbs.no_carry();
                 for (i, limb) in out.iter_mut().enumerate() {
                     let extra = v.splat(addend.map_or(0.0, |addend| addend[i]));
                     let extra = if i < beyond.len() { v.add(extra, beyond[i]) } else { extra };

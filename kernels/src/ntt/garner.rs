@@ -55,7 +55,7 @@ pub(super) struct Total<V: FusedDoubles> {
 impl<V: FusedDoubles> Total<V> {
     #[inline(always)]
     pub fn new(limbs: Fused<V>, weights: Weights) -> Total<V> {
-        Total { limbs, weights, pending: [limbs.empty(); 2], carry: limbs.first_carry(false) }
+        Total { limbs, weights, pending: [limbs.empty(); 2], carry: limbs.no_carry() }
     }
 
     /// Adds the coefficient with these `digits`, and takes the next two limbs.

@@ -66,9 +66,34 @@ impl Base {
     }
 }
 
+/// The powers of one base in another.
+pub(super) struct Table {
+    /// Row i has the n digits of the i-th.
+    pub rows: Vec<f64>,
+    /// For each column, the first row that reaches it.
+    pub first: Vec<usize>,
+}
+
+impl Table {
+    /// Those of a in the base b, modulo bⁿ.
+    pub fn new(a: u64, b: u64, n: usize) -> Table {
+        let (rows, mut first) = (powers(a, b, n), Vec::with_capacity(n));
+        for (i, row) in rows.chunks_exact(n).enumerate() {
+            let length = row.iter().rposition(|&entry| entry != 0.0).map_or(0, |top| top + 1);
+            first.resize(first.len().max(length), i);
+        }
+        first.resize(n, n - 1);
+        Table { rows, first }
+    }
+
+    pub fn is_triangular(&self) -> bool {
+        self.first.iter().enumerate().all(|(column, &row)| column <= row)
+    }
+}
+
 /// The lowest n digits of 1, a, a², …, a^(n−1) in the base b, one number after another. They are at most b/2 in size.
 /// Both a and b are at most 2^50.
-pub(super) fn powers(a: u64, b: u64, n: usize) -> Vec<f64> {
+fn powers(a: u64, b: u64, n: usize) -> Vec<f64> {
     let mut rows = vec![0.0; n * n];
     let (mut power, mut used) = (vec![0; n], 1);
     power[0] = 1;

@@ -125,7 +125,7 @@ fn set_square<V: Limbs, const P: usize, const K: usize>(
         ($first:literal) => {{
             let a = &a[middle..][..K - $first];
             unrolled!(c < K, {
-                for i in 0..(c + 2 - $first) / 2 {
+                for i in 0..(c + 1 - $first).div_ceil(2) {
                     let j = c - $first - i;
                     for p in 0..P {
                         let factor = if i == j { a[i][p] } else { twice(a[i][p]) };
@@ -167,7 +167,7 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
         let tiles = |register: usize| registers[register][..length].chunks_exact(n);
         let out = out.chunks_exact_mut(n);
         // Evaluates `$product` for each group of columns, and carries them by the `digit` of `$by`.
-        macro_rules! write {
+        macro_rules! by_columns {
             ($out:expr, $by:expr, $addend:expr, |$sums:ident, $k:ident| $product:expr) => {{
                 let mut carries = [v.v.splat(-0.0); P];
                 macro_rules! group {
@@ -175,7 +175,6 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
                         let (mut sums, $k) = ([[v.empty(); P]; $width], $start);
                         let $sums = &mut sums;
                         $product;
-
                         self.carry(
                             sums,
                             ($k, $addend),
@@ -201,7 +200,7 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
         match step.operation {
             Operation::Enter([a, _]) => {
                 for (out, a) in out.zip(tiles(a)) {
-                    write!(out, self, None, |sums, k| combine!(sums, k, a, self.tables[0]))
+                    by_columns!(out, self, None, |sums, k| combine!(sums, k, a, self.tables[0]))
                 }
             }
             Operation::Exit([a, _]) => {
@@ -212,12 +211,12 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
                     for digit in &mut digits[n - 1] {
                         *digit = self.last_digit(*digit);
                     }
-                    write!(out, v, None, |sums, k| combine!(sums, k, digits, self.tables[1]))
+                    by_columns!(out, v, None, |sums, k| combine!(sums, k, digits, self.tables[1]))
                 }
             }
             Operation::Product([a, b]) if a == b => {
                 for (out, a) in out.zip(tiles(a)) {
-                    write!(out, self, addend, |sums, k| {
+                    by_columns!(out, self, addend, |sums, k| {
                         set_square(
                             v,
                             sums,
@@ -231,14 +230,14 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
             }
             Operation::Product([a, b]) => {
                 for (out, (a, b)) in out.zip(tiles(a).zip(tiles(b))) {
-                    write!(out, self, addend, |sums, k| add_product(v, sums, k, [a, b]))
+                    by_columns!(out, self, addend, |sums, k| add_product(v, sums, k, [a, b]))
                 }
             }
             Operation::Sum([a, b, c, d]) | Operation::Difference([a, b, c, d]) => {
                 let is_difference = matches!(step.operation, Operation::Difference(_));
                 let factors = tiles(a).zip(tiles(b)).zip(tiles(c).zip(tiles(d)));
                 for (out, ((a, b), (c, d))) in out.zip(factors) {
-                    write!(out, self, None, |sums, k| {
+                    by_columns!(out, self, None, |sums, k| {
                         add_product(v, sums, k, [c, d]);
                         if is_difference {
                             for sum in sums.as_flattened_mut() {
@@ -252,7 +251,7 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
             Operation::Block([a, b], ref terms) => {
                 let wanted = self.base.length_without(step.spare_digits);
                 for (tile, (out, (a, b))) in out.zip(tiles(a).zip(tiles(b))).enumerate() {
-                    write!(out, self, addend, |sums, k| if k < wanted {
+                    by_columns!(out, self, addend, |sums, k| if k < wanted {
                         for &(power, index) in terms {
                             let power = &registers[power][tile * n..][..n];
                             add_multiple(v, sums, k, power, constant(index));

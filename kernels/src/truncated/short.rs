@@ -101,7 +101,7 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
         let (addend, tiles) = (step.addend.map(|index| &constant(index)[..]), out.len());
         let at = |register: usize| registers[register][..N * tiles].as_chunks::<N>().0;
         // Each column is carried after the next is summed, when its own products have come through.
-        macro_rules! write {
+        macro_rules! by_columns {
             ($out:expr, $by:expr, $addend:expr, |$column:ident, $k:ident| $product:expr) => {{
                 let (mut carries, mut waiting) = ([v.v.splat(-0.0); P], [v.empty(); P]);
                 macro_rules! carry {
@@ -129,7 +129,7 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
         match step.operation {
             Operation::Enter([a, _]) => {
                 for (out, a) in out.iter_mut().zip(at(a)) {
-                    write!(out, self, None, |column, k| column.add_combination(
+                    by_columns!(out, self, None, |column, k| column.add_combination(
                         k,
                         a,
                         &self.tables[0]
@@ -141,24 +141,29 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
                     for digit in &mut a[N - 1] {
                         *digit = self.last_digit(*digit);
                     }
-                    write!(out, v, None, |column, k| column.add_combination(k, &a, &self.tables[1]))
+                    by_columns!(out, v, None, |column, k| column.add_combination(
+                        k,
+                        &a,
+                        &self.tables[1]
+                    ))
                 }
             }
             Operation::Product([a, b]) if a == b => {
                 for (out, a) in out.iter_mut().zip(at(a)) {
-                    write!(out, self, addend, |column, k| column.add_square(k, a))
+                    by_columns!(out, self, addend, |column, k| column.add_square(k, a))
                 }
             }
             Operation::Product([a, b]) => {
                 for (out, (a, b)) in out.iter_mut().zip(at(a).iter().zip(at(b))) {
-                    write!(out, self, addend, |column, k| column.add_product(k, a, |j, p| b[j][p]))
+                    by_columns!(out, self, addend, |column, k| column
+                        .add_product(k, a, |j, p| b[j][p]))
                 }
             }
             Operation::Sum([a, b, c, d]) | Operation::Difference([a, b, c, d]) => {
                 let is_difference = matches!(step.operation, Operation::Difference(_));
                 let (a, b, c, d) = (at(a), at(b), at(c), at(d));
                 for (tile, out) in out.iter_mut().enumerate() {
-                    write!(out, self, None, |column, k| {
+                    by_columns!(out, self, None, |column, k| {
                         column.add_product(k, &c[tile], |j, p| d[tile][j][p]);
                         if is_difference {
                             for sum in &mut column.sums {
@@ -173,7 +178,7 @@ impl<V: FusedDoubles, const U: usize> Truncated<V, U> {
                 let wanted = self.base.length_without(step.spare_digits);
                 for (tile, (out, (a, b))) in out.iter_mut().zip(at(a).iter().zip(at(b))).enumerate()
                 {
-                    write!(out, self, addend, |column, k| if k < wanted {
+                    by_columns!(out, self, addend, |column, k| if k < wanted {
                         column.add_product(k, a, |j, p| b[j][p]);
                         for &(power, index) in terms {
                             let coefficient = constant(index);

@@ -35,7 +35,7 @@ fn tables_hold_the_powers() {
         (1 << 42, 3u64.pow(26), 90),
         (8, 3, 1),
     ] {
-        let (rows, modulus) = (base::powers(a, b, n), Integer::from(b).pow(n as u32));
+        let (rows, modulus) = (Table::new(a, b, n).rows, Integer::from(b).pow(n as u32));
         for (row, i) in rows.chunks(n).zip(0..) {
             let value = row.iter().rfold(Integer::new(), |sum, &digit| sum * b + digit as i64);
             assert!(value.is_congruent(&Integer::from(a).pow(i), &modulus));
