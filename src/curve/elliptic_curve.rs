@@ -166,3 +166,30 @@ impl Curve {
         self.local_data(&common, "the part of the discriminant where the point is singular")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 11a1, 26b1, 54b3 and 210e2 have points of orders 5, 7, 9 and 8. A twist by −7 or 5 twists back to them.
+    #[test]
+    fn the_exponent_of_the_twists_kills_their_torsion() {
+        let cases = [
+            ([0, -1, 1, -10, -20], 5),
+            ([1, -1, 1, -3, 3], 7),
+            ([1, -1, 1, -14, 29], 9),
+            ([1, 0, 0, -1070, 7812], 8),
+        ];
+        for (a, order) in cases {
+            let Model { c4, c6, .. } = Model::new(a.map(Into::into));
+            for d in [1i32, -7, 5] {
+                let [a4, a6] = [c4.clone() * -27 * d.pow(2), c6.clone() * -54 * d.pow(3)];
+                let twist =
+                    Curve::new([Integer::ZERO, Integer::ZERO, Integer::ZERO, a4, a6]).unwrap();
+                assert_eq!(twist.twist_exponent() % order, 0, "{a:?} by {d}");
+            }
+        }
+        // 389a1 has no isogeny.
+        assert_eq!(Curve::new([0, 1, 1, -2, 0]).unwrap().twist_exponent(), 1);
+    }
+}

@@ -101,3 +101,23 @@ impl TwistPoint {
         TwistPoint::new(curve, field, parse_rational(x)?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::config;
+
+    proptest! {
+        #![proptest_config(config(2000))]
+
+        /// The lengths pass that of a word, and that at which GMP takes over.
+        #[test]
+        fn plain_fractions_are_read_as_gmp_reads_them(
+            text in "-?([0-9]{1,60}|[0-9]{395,405})(/0?[1-9]([0-9]{0,60}|[0-9]{395,405}))?",
+        ) {
+            prop_assert_eq!(parse_rational(&text).unwrap(), text.parse::<Rational>().unwrap());
+        }
+    }
+}

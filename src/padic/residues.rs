@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rug::ops::RemRounding;
 use rug::{Assign, Integer, Rational};
+use shadowline_kernels::ring;
 
 use crate::arith::{
     LONG_WORDS, Reducer, Whole, inverse_mod, product, sqrt_mod, with_words, word_remainder,
@@ -207,6 +208,14 @@ impl Residues {
         self.reduce(self.inverse(x.denom()) * x.numer())
     }
 
+    /// p^digits modulo 0 < m < 2^63. Powering beats a pass over a long modulus.
+    fn modulus_modulo(&self, m: u64) -> u64 {
+        let product = |&a: &u64, &b: &u64| (u128::from(a) * u128::from(b) % u128::from(m)) as u64;
+        let is_long = self.modulus.as_limbs().len() >= LONG_WORDS;
+        let power = is_long.then(|| ring::power(&(self.p % m), self.digits.into(), product));
+        power.flatten().unwrap_or_else(|| word_remainder(&self.modulus, m))
+    }
+
     /// x/n, for a residue x and 0 < n < 2^63. Where p^k divides n, the low k digits of |x| are taken to be zero, and
     /// the high k digits of the result are not known.
     pub fn divide(&self, mut x: Integer, n: impl Into<u64>) -> Integer {
@@ -235,7 +244,7 @@ impl Residues {
             x -= low;
         }
         if high > 0 {
-            let inverse = u128::from(inverse_mod(word_remainder(&self.modulus, unit), unit));
+            let inverse = u128::from(inverse_mod(self.modulus_modulo(unit), unit));
             x += &self.modulus
                 * ((u128::from(unit - high) * inverse % u128::from(unit)) as u64 * scale);
         }
@@ -290,6 +299,17 @@ mod tests {
             prop_assert_eq!((remove_from_whole(&mut whole, p), whole), (factors, (&unit).into()));
             prop_assert_eq!((remove(&mut multiple, p), &multiple), (factors, &unit));
             prop_assert_eq!(ring.times(&ring.quotient(x.clone(), &unit), &unit), ring.reduce(x));
+        }
+    }
+
+    #[test]
+    fn words_divide_short_and_long_residues() {
+        for (p, digits) in [(3, 50), (3, 9000), (5, 20_001), (4_294_967_291, 500)] {
+            let ring = Residues::new(p, digits);
+            let x = Integer::from(&ring.modulus / 7u32);
+            for n in [2, 4, 1_000_003, (1u64 << 62) + 3] {
+                assert_eq!(ring.reduce(ring.divide(x.clone(), n) * n), x);
+            }
         }
     }
 

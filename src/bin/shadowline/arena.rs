@@ -89,3 +89,32 @@ pub unsafe fn give_back(block: *mut u8, size: usize) {
     // SAFETY: the caller has given it up, and it has room for an address.
     LISTS.with(|lists| unsafe { *block.cast() = lists.free[class(size)].replace(block) });
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The tests have no `main` of ours, so nothing else opens the arena. This thread's vectors use it too.
+    #[test]
+    fn blocks_are_aligned_and_apart_and_are_used_again() {
+        let layout = |i: usize| Layout::from_size_align(1 + i * i % 5000, 1 << (i % 5)).unwrap();
+        assert!(take(layout(1)).is_none());
+        // SAFETY: this is the only call.
+        unsafe { open() };
+        for (size, align) in [(1 << SIZES.end, 8), (16, 32), (256, 128)] {
+            assert!(take(Layout::from_size_align(size, align).unwrap()).is_none());
+        }
+        let mut blocks = Vec::from_iter((0..).map_while(|i| Some((take(layout(i))?, layout(i)))));
+        blocks.sort_by_key(|entry| entry.0);
+        assert!(blocks.iter().map(|entry| entry.1.size()).sum::<usize>() > BYTES / 2);
+        for (i, &(block, layout)) in blocks.iter().enumerate() {
+            let last = block.wrapping_add(layout.size() - 1);
+            assert!(holds(block) && holds(last) && block.addr() % layout.align() == 0);
+            assert!(blocks.get(i + 1).is_none_or(|next| last < next.0));
+        }
+        let (block, layout) = blocks[0];
+        // SAFETY: it came from `take`, with this size.
+        unsafe { give_back(block, layout.size()) };
+        assert_eq!(take(layout), Some(block));
+    }
+}
