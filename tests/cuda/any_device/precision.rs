@@ -22,33 +22,34 @@ fn compare(command: &str, steps: &[&str]) {
     }
 }
 
+/// Where p splits and the class number is one, the ideal term takes no logarithm of its own.
 const HEIGHTS: [&str; 2] = ["σ at the points", "logarithms"];
 const ALL: [&str; 3] = ["σ at the points", "logarithms", "E2: the connection"];
 
 #[test]
 fn a_slope_to_30_000_digits_is_the_cpus() {
-    compare("slope 389.a1 -p 5 -D -11 -n 30000", &ALL);
+    compare("slope 389.a1 -p 5 -D -59 -n 30000", &ALL);
 }
 
 #[test]
 #[ignore = "`make test-cuda-long` runs it"]
 fn a_slope_to_100_000_digits_is_the_cpus() {
-    compare("slope 389.a1 -p 5 -D -11 -n 100000", &ALL);
+    compare("slope 389.a1 -p 5 -D -59 -n 100000", &ALL);
 }
 
 /// Circuits end at 3,600 bits. Among these p are an anomalous one, inert ones, and one whose base is p.
 #[test]
 fn slopes_agree_on_both_sides_of_the_last_circuit() {
     compare("slope 389.a1 -p 5 -D -11 -n 1530", &["the Heegner sum"]);
-    for (p, d, digits) in [
-        (5, -11, 1545),
-        (5, -7, 1600),
-        (3, -11, 2400),
-        (3, -7, 2400),
-        (7, -19, 1400),
-        (1291, -11, 360),
+    for (p, d, digits, steps) in [
+        (5, -11, 1545, &HEIGHTS[..1]),
+        (5, -7, 1600, &HEIGHTS),
+        (3, -59, 2400, &HEIGHTS),
+        (3, -7, 2400, &HEIGHTS),
+        (7, -59, 1400, &HEIGHTS),
+        (1291, -11, 360, &HEIGHTS[..1]),
     ] {
-        compare(&format!("slope 389.a1 -p {p} -D {d} -n {digits}"), &HEIGHTS);
+        compare(&format!("slope 389.a1 -p {p} -D {d} -n {digits}"), steps);
     }
     compare("survey 709.a1 -p 5 --max-disc 60 -n 1600 --splitting both --json", &HEIGHTS);
 }
