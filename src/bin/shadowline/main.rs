@@ -23,12 +23,6 @@ use arguments::{Arguments, BenchArguments};
 use console::Streams;
 use failure::{Failure, Outcome};
 
-// A short run notices the loading of GCC's unwinder as one more shared library.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[allow(unsafe_code)]
-#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
-unsafe extern "C" {}
-
 fn read<T: FromArgMatches>(matches: &ArgMatches) -> T {
     T::from_arg_matches(matches).unwrap_or_else(|error| error.exit())
 }
