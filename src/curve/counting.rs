@@ -1,10 +1,11 @@
 //! Counting points modulo a prime of good reduction.
 
 use shadowline_kernels::Backend;
+use shadowline_kernels::Ring;
 use shadowline_kernels::counting::{CurvePoint, MAX_PRIME};
 
 use super::{Model, ReducedCurve, ReducedPoint};
-use crate::arith::{inverse_mod, kronecker};
+use crate::arith::{Modulo, inverse_mod, kronecker};
 
 /// From here on baby-step giant-step is used. It needs p > 229, by Mestre's theorem.
 const SEARCH_FROM: u64 = 500;
@@ -72,7 +73,7 @@ impl ReducedCurve {
             symbols[self.modulo(y * y) as usize] = i8::from(y > 0);
         }
         // The cubic and its first two differences, as x goes up. The third is 6.
-        let plus = |a: u64, b: u64| (a + b).min((a + b).wrapping_sub(self.p));
+        let plus = |a: u64, b: u64| Modulo(self.p).sum(a, &b);
         let [zero, one, two] = [0, 1, 2].map(|x| self.cubic(x));
         let [mut value, mut first, mut second, third] =
             [zero, one + self.p - zero, two + zero + 2 * (self.p - one), 6].map(|n| self.modulo(n));

@@ -190,7 +190,7 @@ fn full_limbs_do_not_overflow_a_column() {
     }
 }
 
-/// Each length of `truncated.rs` that is unrolled, both parities of the others, and its longest. Each B is a square
+/// Each length of `truncated.rs` that is unrolled, both parities of the others, and a long one. Each B is a square
 /// that is as large as that length allows, and the last digit is whole or half.
 #[test]
 fn full_digits_do_not_overflow_a_column() {
